@@ -1,0 +1,1 @@
+"""Plain, slow transcriptions of the papers, to check the product against."""

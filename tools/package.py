@@ -1,0 +1,44 @@
+"""Build the plugin's zip."""
+
+from __future__ import annotations
+
+import configparser
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+_SHIPPED = (
+    "__init__.py",
+    "plugin.py",
+    "metadata.txt",
+    "LICENSE",
+    "README.md",
+    "algorithms",
+    "core",
+    "resources",
+    "ui",
+)
+
+
+def shipped_files() -> list[Path]:
+    found = (path for name in _SHIPPED for path in (ROOT / name, *(ROOT / name).glob("**/*")))
+    return sorted(
+        path
+        for path in found
+        if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
+    )
+
+
+def build_zip(folder: Path = ROOT / "dist") -> Path:
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    folder.mkdir(parents=True, exist_ok=True)
+    target = folder / f"electriplan-{metadata['general']['version']}.zip"
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in shipped_files():
+            archive.write(path, Path("electriplan") / path.relative_to(ROOT))
+    return target
+
+
+if __name__ == "__main__":
+    print(build_zip())
