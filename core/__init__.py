@@ -1,0 +1,1 @@
+"""The planning methods: arrays and frozen dataclasses in and out, with no QGIS."""

@@ -1,0 +1,1 @@
+"""Geometry in metres: projection, neighbour graphs, segments and barriers."""

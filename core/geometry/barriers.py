@@ -1,0 +1,61 @@
+"""Lines and areas that no power line may touch."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import BoolArray, FloatArray
+from .plane import distance
+from .segments import NO_SEGMENTS, SegmentIndex
+from .shapes import Kind, Shapes
+
+try:
+    from shapely import contains_xy
+except ImportError:  # Shapely 1.8
+    from shapely.vectorized import contains as contains_xy
+
+
+class Barriers:
+    """Barrier lines and polygons, in metres. Without any, it is false and blocks nothing."""
+
+    def __init__(self, *shapes: Shapes) -> None:
+        self.shapes = shapes
+        self.polygons = [p for s in shapes if s.kind is Kind.POLYGON for p in s.polygons()]
+        self.segments = np.concatenate([NO_SEGMENTS, *(s.segments() for s in shapes)])
+        self._index = SegmentIndex(self.segments) if len(self.segments) else None
+
+    def __bool__(self) -> bool:
+        return self._index is not None
+
+    def contain(self, xy: FloatArray) -> BoolArray:
+        """Whether each point lies inside a polygon."""
+        inside = np.zeros(len(xy), dtype=bool)
+        if not self.polygons or not len(xy):
+            return inside
+        points = cKDTree(xy)
+        for polygon in self.polygons:
+            low, high = np.reshape(polygon.bounds, (2, 2))
+            near = points.query_ball_point((low + high) / 2, (high - low).max() / 2, p=np.inf)
+            if near:
+                inside[near] |= contains_xy(polygon, xy[near, 0], xy[near, 1])
+        return inside
+
+    def crossed_by(self, lines: FloatArray) -> BoolArray:
+        """Whether each line touches a barrier line or the outline of a polygon."""
+        if self._index is None:
+            return np.zeros(len(lines), dtype=bool)
+        return self._index.crossed_by(lines)
+
+    def block(self, lines: FloatArray) -> BoolArray:
+        """Whether each line touches a barrier, or lies wholly inside one."""
+        return self.crossed_by(lines) | self.contain(lines[:, 0])
+
+    def clearance_m(self, xy: FloatArray) -> FloatArray:
+        """The distance from each point to the nearest barrier line or outline."""
+        if self._index is None:
+            return np.full(len(xy), np.inf)
+        return distance(xy, self._index.nearest(xy)[1])
+
+
+NO_BARRIERS = Barriers()

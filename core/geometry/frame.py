@@ -1,0 +1,95 @@
+"""Between any CRS and the working plane."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from ..arrays import FloatArray
+from ..errors import InputError
+from .plane import Plane
+from .shapes import Shapes
+
+_WGS84_RADIUS_M = 6_378_137.0
+_WGS84_ECCENTRICITY2 = 0.00669437999014
+# A line that is straight in its own CRS bends in ours, by centimetres over this length.
+_STRAIGHT_M = 1000.0
+_MOST_PIECES = 5000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A working plane centred on a study area. CRSs are given as anything pyproj accepts."""
+
+    longitude_deg: float
+    latitude_deg: float
+
+    @classmethod
+    def around(cls, xy: FloatArray, crs: str, what: str = "The input") -> Frame:
+        """The frame centred on points given in `crs`; `what` names them in errors."""
+        lon, lat = np.radians(_to_degrees(xy, crs, what)).T
+        # Averaging directions, not degrees, works across the antimeridian.
+        x, y = np.mean(np.cos(lat) * np.cos(lon)), np.mean(np.cos(lat) * np.sin(lon))
+        centre = np.degrees([np.arctan2(y, x), np.arctan2(np.mean(np.sin(lat)), np.hypot(x, y))])
+        # Rounded, so that the same places in another CRS get the same frame.
+        return cls(*np.round(centre, 2).tolist())
+
+    @property
+    def crs(self) -> str:
+        """The working plane as a PROJ string."""
+        return (
+            f"+proj=sterea +lat_0={self.latitude_deg} +lon_0={self.longitude_deg} +k=1 "
+            "+datum=WGS84 +units=m +no_defs"
+        )
+
+    @cached_property
+    def plane(self) -> Plane:
+        flattening = 1 - _WGS84_ECCENTRICITY2 * np.sin(np.radians(self.latitude_deg)) ** 2
+        return Plane(float(_WGS84_RADIUS_M * np.sqrt(1 - _WGS84_ECCENTRICITY2) / flattening))
+
+    def to_metres(self, xy: FloatArray, crs: str, what: str = "The input") -> FloatArray:
+        """Project points from `crs` onto the plane."""
+        return _transform(_to_degrees(xy, crs, what), "EPSG:4326", self.crs)
+
+    def from_metres(self, xy: FloatArray, crs: str) -> FloatArray:
+        """Take points on the plane back to `crs`."""
+        return _transform(_transform(xy, self.crs, "EPSG:4326"), "EPSG:4326", crs)
+
+    def shapes_to_metres(self, shapes: Shapes, crs: str, what: str = "The input") -> Shapes:
+        """Project shapes, adding vertices so that long edges stay where their CRS draws them."""
+        xy = self.to_metres(shapes.xy, crs, what)
+        steps = np.diff(xy, axis=0, append=xy[-1:])
+        pieces = np.clip(np.ceil(np.hypot(*steps.T) / _STRAIGHT_M), 1, _MOST_PIECES).astype(int)
+        if CRS(crs).is_geographic:
+            # An edge across the antimeridian takes the short way, which degrees cannot divide.
+            pieces[:-1][np.abs(np.diff(shapes.xy[:, 0])) > 180] = 1
+        dense = shapes.subdivided(pieces)
+        return dense.moved_to(self.to_metres(dense.xy, crs, what))
+
+
+def _transform(xy: FloatArray, source: str, target: str) -> FloatArray:
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    # pyproj takes a one-element array for a scalar, which NumPy deprecates.
+    x, y = xy.T.tolist() if len(xy) == 1 else xy.T
+    return np.column_stack(transformer.transform(x, y))
+
+
+def _to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
+    try:
+        degrees = _transform(xy, crs, "EPSG:4326")
+    except ProjError as error:
+        raise InputError(
+            f"{what} has a CRS that cannot be placed on the Earth; set its real CRS. ({error})"
+        ) from error
+    wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
+    if wrong.any():
+        x, y = xy[wrong.argmax()]
+        raise InputError(
+            f"{what} has the point ({x:.8g}, {y:.8g}), which cannot be in its CRS, "
+            f"{CRS(crs).name}; set the CRS that the coordinates are really in."
+        )
+    return degrees

@@ -1,0 +1,136 @@
+"""Neighbour graphs on points: Delaunay edges, spanning forests and components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_matrix, csgraph
+from scipy.spatial import Delaunay, QhullError, cKDTree
+
+from ..arrays import FloatArray, IntArray, members_by_label
+from ..progress import SILENT, Progress
+from .plane import distance
+
+NO_EDGES: IntArray = np.empty((0, 2), dtype=np.int64)
+_FAR_CORNERS = np.array([[-7.0, -5.0], [8.0, -4.5], [0.5, 9.0]])
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """A Delaunay triangulation. Indices from `len(vertex)` up are added outer corners."""
+
+    xy: FloatArray
+    triangles: IntArray
+    neighbours: IntArray
+    """The three triangles beside each; -1 outside."""
+    vertex: IntArray
+    """The point that stands for each point: itself, or an earlier one in the same place."""
+
+
+def triangulate(xy: FloatArray, enclosing: FloatArray | None = None) -> Mesh:
+    """Triangulate one or more points, which may coincide or lie in a row.
+
+    With `enclosing` points, far corners are added so that the mesh covers those too. The corners
+    remove no edge of a minimum spanning tree.
+    """
+    count = len(xy)
+    origin = xy.mean(axis=0)
+    _, first, inverse = np.unique(
+        np.round(xy[:, 0], 5) + 1j * np.round(xy[:, 1], 5), return_index=True, return_inverse=True
+    )
+    mesh = _qhull(xy[first] - origin) if enclosing is None else None
+    index, all_xy = first, xy
+    if mesh is None:
+        covered = xy if enclosing is None else np.concatenate([xy, enclosing])
+        corners = origin + _FAR_CORNERS * max(distance(origin, covered).max(), 1.0)
+        index, all_xy = np.append(first, count + np.arange(3)), np.concatenate([xy, corners])
+        mesh = Delaunay(all_xy[index] - origin)
+    # Qhull leaves out points that it cannot tell from a neighbour.
+    stand_in = index.copy()
+    stand_in[mesh.coplanar[:, 0]] = index[mesh.coplanar[:, 2]]
+    return Mesh(all_xy, index[mesh.simplices], mesh.neighbors, stand_in[inverse])
+
+
+def _qhull(xy: FloatArray) -> Any:
+    """The triangulation, or None where the points are too near a row for Qhull to be right."""
+    if len(xy) < 3:
+        return None
+    thin, wide = np.linalg.eigvalsh(np.cov(xy.T))
+    if thin < 1e-10 * wide:
+        return None
+    try:
+        mesh = Delaunay(xy)
+    except QhullError:
+        return None
+    return mesh if len(mesh.coplanar) == 0 and mesh.simplices.max() < len(xy) else None
+
+
+def delaunay_edges(xy: FloatArray) -> IntArray:
+    """The Delaunay edges, lower index first. Coincident points are joined to each other."""
+    count = len(xy)
+    if count <= 3:
+        return np.array(list(combinations(range(count), 2)), dtype=np.int64).reshape(-1, 2)
+    mesh = triangulate(xy)
+    # Each side is listed once, by the later of its two triangles.
+    triangle, corner = np.nonzero(mesh.neighbours < np.arange(len(mesh.triangles))[:, None])
+    sides = mesh.triangles[triangle[:, None], (corner[:, None] + [1, 2]) % 3]
+    twins = np.flatnonzero(mesh.vertex != np.arange(count))
+    edges = np.concatenate([sides, np.column_stack([mesh.vertex[twins], twins])])
+    edges.sort(axis=1)
+    return edges[edges[:, 1] < count]
+
+
+def delaunay_edges_within(xy: FloatArray, label: IntArray, progress: Progress = SILENT) -> IntArray:
+    """The Delaunay edges of each labelled group, triangulated on its own."""
+    groups = members_by_label(label)
+    edges = [NO_EDGES]
+    for done, members in enumerate(groups):
+        progress.step(done / len(groups))
+        edges.append(members[delaunay_edges(xy[members])])
+    return np.concatenate(edges)
+
+
+def spanning_forest(count: int, edges: IntArray, *weights: FloatArray) -> IntArray:
+    """Indices into `edges` of the minimum spanning forest, lightest first.
+
+    Later `weights` break the ties of earlier ones, then the ends' indices do. Edges are distinct.
+    """
+    order = np.lexsort((edges[:, 1], edges[:, 0], *reversed(weights)))
+    # Ranks stand in for weights: SciPy reads a zero as no edge and breaks ties its own way.
+    forest = csgraph.minimum_spanning_tree(
+        _graph(count, edges[order], np.arange(1.0, len(order) + 1))
+    )
+    return order[np.sort(forest.data).astype(np.int64) - 1]
+
+
+def components(count: int, edges: IntArray) -> IntArray:
+    """Each node's connected component."""
+    graph = _graph(count, edges, np.ones(len(edges)))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+def components_within(xy: FloatArray, reach_m: float) -> IntArray:
+    """Group points that a chain of steps of at most `reach_m` joins: single linkage."""
+    # Points in one cell are within reach of each other, so one point stands for each cell. Only
+    # where that leaves near cells apart are all their points triangulated.
+    cells = np.floor(xy / max(reach_m * 0.707, 1e-7))
+    _, first, cell = np.unique(
+        cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True
+    )
+
+    def within_reach(pairs: IntArray) -> IntArray:
+        return cell[pairs[distance(xy[pairs[:, 0]], xy[pairs[:, 1]]) <= reach_m]]
+
+    near = cKDTree(cells[first]).query_pairs(2, p=np.inf, output_type="ndarray")
+    label = components(len(first), within_reach(first[near]))
+    unsure = np.flatnonzero(np.isin(cell, near[label[near[:, 0]] != label[near[:, 1]]]))
+    joins = label[within_reach(unsure[delaunay_edges(xy[unsure])])]
+    return components(len(first), joins)[label[cell]]
+
+
+def _graph(count: int, edges: IntArray, weight: FloatArray) -> Any:
+    ends = edges.astype(np.int32)
+    return coo_matrix((weight, (ends[:, 0], ends[:, 1])), shape=(count, count)).tocsr()

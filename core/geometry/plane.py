@@ -1,0 +1,47 @@
+"""The working plane, and true ground lengths on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A stereographic plane that touches the Earth at the origin, in metres.
+
+    Map lengths grow by 0.006% at 100 km from the origin and 0.25% at 640 km; `length_m` takes
+    that out.
+    """
+
+    earth_radius_m: float = np.inf
+
+    def scale(self, xy: FloatArray) -> FloatArray:
+        """Map metres per ground metre."""
+        return np.asarray(1 + np.sum(xy * xy, axis=-1) / (4 * self.earth_radius_m**2))
+
+    def length_m(self, start_xy: FloatArray, end_xy: FloatArray) -> FloatArray:
+        """Ground lengths of straight segments."""
+        # The chord on the sphere is exact for this projection; sinc turns it into the arc.
+        chord_m = distance(start_xy, end_xy) / np.sqrt(self.scale(start_xy) * self.scale(end_xy))
+        half_angle = np.arcsin(chord_m / (2 * self.earth_radius_m))
+        return np.asarray(chord_m / np.sinc(half_angle / np.pi))
+
+
+FLAT = Plane()
+"""For coordinates that are ground metres already."""
+
+
+def distance(start_xy: FloatArray, end_xy: FloatArray) -> FloatArray:
+    """Map distances between points."""
+    step = end_xy - start_xy
+    return np.asarray(np.hypot(step[..., 0], step[..., 1]))
+
+
+def spatial_order(xy: FloatArray, *tie_breaks: FloatArray) -> IntArray:
+    """An order of points that depends on neither row order nor rounding in a projection."""
+    rounded_mm = np.round(xy * 1000)
+    return np.lexsort((*reversed(tie_breaks), rounded_mm[:, 1], rounded_mm[:, 0]))

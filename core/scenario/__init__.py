@@ -1,0 +1,1 @@
+"""Every assumption of a plan, each declared once with its unit, default, range and source."""

@@ -1,0 +1,117 @@
+"""Scenario files: JSON that holds a format version and what differs from the defaults."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import json
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from ..errors import InputError
+from ..text.decoding import read_text
+from .declare import REQUIRED, Section, SettingError, field_types
+from .model import Scenario
+
+FORMAT_VERSION = 1
+_VERSION_KEY = "format_version"
+_MOST_BYTES = 20_000_000
+
+S = TypeVar("S", bound=Section)
+
+
+def load_scenario(path: str | Path) -> Scenario:
+    """Read a scenario file."""
+    where = f"Scenario file '{Path(path).name}'"
+    text = read_text(path, _MOST_BYTES)
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+        if not isinstance(data, dict):
+            raise InputError(f'It must hold an object, such as {{"{_VERSION_KEY}": 1}}.')
+        version = data.pop(_VERSION_KEY, FORMAT_VERSION)
+        if version != FORMAT_VERSION or isinstance(version, bool):
+            raise InputError(
+                f"Its {_VERSION_KEY} is {version!r}, and this Electriplan reads "
+                f"{FORMAT_VERSION}; correct it, or update the plugin."
+            )
+        return changed(Scenario(), data)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{where} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{where} is nested too deeply, or holds too long a number.") from error
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from error
+
+
+def scenario_json(scenario: Scenario) -> str:
+    """The text of the file that `load_scenario` reads back as this scenario."""
+    data = {_VERSION_KEY: FORMAT_VERSION, **_differences(scenario, Scenario())}
+    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+
+
+def changed(section: S, changes: dict[str, Any]) -> S:
+    """A copy of a scenario or section with the `changes`, nested as in a file."""
+    return _build(type(section), section, changes, "")
+
+
+def _build(kind: type[S], base: S | None, changes: Any, prefix: str) -> S:
+    """A section from its `base`, or a catalogue's row from nothing."""
+    if not isinstance(changes, dict):
+        raise SettingError(prefix[:-1], "is a group of settings; put them in { }.")
+    types = field_types(kind)
+    values: dict[str, Any] = {}
+    for name, value in changes.items():
+        if name not in types:
+            raise InputError(_unknown_key(prefix, name, list(types)))
+        item = next(iter(get_args(types[name])), None)
+        if _is_section(types[name]):
+            value = _build(types[name], getattr(base, name, None), value, f"{prefix}{name}.")
+        elif item is not None and _is_section(item) and isinstance(value, list):
+            value = [
+                _build(item, None, row, f"{prefix}{name}[{at + 1}].")
+                for at, row in enumerate(value)
+            ]
+        values[name] = value
+    for field in dataclasses.fields(kind) if base is None else ():
+        if field.name not in values and field.default is field.default_factory is REQUIRED:
+            raise SettingError(prefix + field.name, "is missing; every row needs it.")
+    try:
+        return kind(**values) if base is None else dataclasses.replace(base, **values)
+    except SettingError as error:
+        raise SettingError(prefix + error.key, error.problem) from error
+
+
+def _is_section(kind: Any) -> bool:
+    return dataclasses.is_dataclass(kind)
+
+
+def _unknown_key(prefix: str, name: str, siblings: list[str]) -> str:
+    anywhere = [setting.key for setting in Scenario().settings()]
+    guesses = (
+        [key for key in anywhere if key.endswith("." + name.lower())][:3]
+        or [prefix + key for key in difflib.get_close_matches(name.lower(), siblings, 1, 0.5)]
+        or difflib.get_close_matches(prefix + name.lower(), anywhere, 1, 0.5)
+    )
+    if guesses:
+        return f"'{prefix}{name}' is not a setting; did you mean '" + "' or '".join(guesses) + "'?"
+    return f"'{prefix}{name}' is not a setting; the choices there are {', '.join(siblings)}."
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in values:
+            raise InputError(f"'{name}' is given twice; keep one.")
+        values[name] = value
+    return values
+
+
+def _differences(section: Section, default: Section) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, plain in dataclasses.asdict(section).items():
+        value, usual = getattr(section, name), getattr(default, name)
+        if value != usual:
+            found[name] = _differences(value, usual) if isinstance(value, Section) else plain
+    return found
