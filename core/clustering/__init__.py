@@ -1,0 +1,1 @@
+"""Grouping consumers into LV networks."""

@@ -1,0 +1,1 @@
+"""Finding where people live together."""
