@@ -1,0 +1,57 @@
+"""Consumers and what each of them uses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..errors import InputError
+from ..scenario.demand import Demand
+
+
+@dataclass(frozen=True)
+class Consumers:
+    """Places in metres, each with a peak power and a yearly energy."""
+
+    xy: FloatArray
+    power_w: FloatArray
+    energy_kwh_yr: FloatArray
+
+    def __post_init__(self) -> None:
+        if not len(self.xy):
+            raise InputError("There are no consumers.")
+        if not np.isfinite(self.xy).all():
+            raise InputError("A consumer has no finite coordinates.")
+        for name in ("power_w", "energy_kwh_yr"):
+            values = getattr(self, name)
+            if values.shape != (len(self.xy),) or not (np.isfinite(values) & (values >= 0)).all():
+                raise InputError(f"Give each consumer one {name}, of zero or more.")
+
+    @classmethod
+    def with_defaults(
+        cls,
+        xy: FloatArray,
+        demand: Demand,
+        power_w: FloatArray | None = None,
+        energy_kwh_yr: FloatArray | None = None,
+    ) -> Consumers:
+        """Fill in what is absent or NaN.
+
+        Where only power or only energy is known, the other keeps the defaults' proportion, so a
+        mill is not given a household's energy.
+        """
+        unknown = np.full(len(xy), np.nan)
+        power = unknown if power_w is None else np.asarray(power_w, dtype=float)
+        energy = unknown if energy_kwh_yr is None else np.asarray(energy_kwh_yr, dtype=float)
+        size = np.where(np.isnan(power), energy / demand.energy_kwh_yr, power / demand.power_w)
+        size = np.where(np.isnan(size), 1.0, size)
+        return cls(
+            xy,
+            np.where(np.isnan(power), size * demand.power_w, power),
+            np.where(np.isnan(energy), size * demand.energy_kwh_yr, energy),
+        )
+
+    def __len__(self) -> int:
+        return len(self.xy)

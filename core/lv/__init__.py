@@ -1,0 +1,1 @@
+"""Low-voltage networks and their cost."""

@@ -1,0 +1,1 @@
+"""Resources, generation sizing and the cost of each supply option."""
