@@ -1,0 +1,1 @@
+"""Medium-voltage grid extension: routing, selection and cost allocation."""

@@ -1,0 +1,68 @@
+"""Sharing the cost of lines among the villages that they feed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import NONE, FloatArray, IntArray, ratio
+from .extension import Extensions
+
+
+def allocate_by_peak(extensions: Extensions, peak_kw: FloatArray, cost: FloatArray) -> FloatArray:
+    """Share each segment's `cost` among the villages it feeds, by peak power.
+
+    Returns each village's share, NaN where it is not served. A segment that carries no power is
+    shared equally. Ceccato et al. (2025), equations 6 and 7, doi:10.3390/en18071784.
+    """
+    per_kw, per_village = _share_rates(extensions, peak_kw)
+    upstream = extensions.network.tree.sum_upstream
+    by_power = peak_kw * extensions.at_villages(upstream(cost * per_kw))
+    return by_power + extensions.at_villages(upstream(cost * per_village))
+
+
+def _share_rates(extensions: Extensions, peak_kw: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The share of each segment that a kilowatt takes or, where none flows, that a village does."""
+    flow_kw, villages = extensions.carried(peak_kw), extensions.carried(np.ones(len(peak_kw)))
+    ones = np.ones(len(flow_kw))
+    return ratio(ones, flow_kw, 0.0), np.where(flow_kw == 0, ratio(ones, villages, 0.0), 0.0)
+
+
+def allocate_by_saving(extensions: Extensions, saving: FloatArray, cost: FloatArray) -> FloatArray:
+    """Share each segment's `cost` by what its villages still save after the segments below it.
+
+    On a network whose every branch pays for itself, no village's share exceeds its `saving`.
+    Shares by peak power cannot promise that.
+    """
+    tree = extensions.network.tree
+    left_below = extensions.carried(saving) - tree.sum_downstream(cost) + cost
+    kept = np.clip(1 - ratio(cost, left_below, 0.0), 1e-300, 1)
+    return np.asarray(saving * -np.expm1(extensions.at_villages(tree.sum_upstream(np.log(kept)))))
+
+
+@dataclass(frozen=True)
+class Shares:
+    """One entry for each village and segment that carries its power."""
+
+    village: IntArray
+    node: IntArray
+    share: FloatArray
+
+
+def list_shares(extensions: Extensions, peak_kw: FloatArray) -> Shares:
+    """The terms of `allocate_by_peak`, by village and then from the village to the source."""
+    network = extensions.network
+    village = np.flatnonzero(extensions.served)
+    node = extensions.node[village]
+    villages, nodes = [village[:0]], [node[:0]]
+    while len(village):
+        villages.append(village[network.has_line[node]])
+        nodes.append(node[network.has_line[node]])
+        node = network.tree.parent[node]
+        village, node = village[node != NONE], node[node != NONE]
+    village, node = np.concatenate(villages), np.concatenate(nodes)
+    order = np.argsort(village, kind="stable")
+    village, node = village[order], node[order]
+    per_kw, per_village = _share_rates(extensions, peak_kw)
+    return Shares(village, node, peak_kw[village] * per_kw[node] + per_village[node])
