@@ -1,0 +1,1 @@
+"""The Processing provider. Each algorithm reads parameters, calls the core and writes results."""

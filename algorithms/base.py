@@ -1,0 +1,91 @@
+"""What all algorithms share."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import Cancelled, ElectriplanError
+from ..core.resources import RESOURCES
+from .job import Job
+
+ICON = str(RESOURCES / "icons" / "electriplan.svg")
+
+
+class Group(Enum):
+    """The toolbox's groups. It sorts them by title, so the numbers keep the workflow's order."""
+
+    PLAN = "1 Plan"
+    SETTLEMENTS = "2 Settlements"
+    CLUSTERING = "3 Clustering"
+    SUPPLY = "4 Demand and supply"
+    LV = "5 LV networks"
+    GRID = "6 Grid extension"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets the constants and writes `declare` and `execute`.
+
+    The provider finds it in the module that is named after its `ID`.
+    """
+
+    ID = ""
+    TITLE = ""
+    GROUP = Group.PLAN
+    HELP = ""
+
+    def declare(self) -> list[Any]:
+        """The definitions of the parameters and of any number outputs: see `parameters`."""
+        raise NotImplementedError
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        """Do the work, write through `job.outputs`, and return the number outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def group(self) -> str:
+        return self.GROUP.value
+
+    def groupId(self) -> str:
+        return self.GROUP.name.lower()
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in self.declare():
+            if isinstance(definition, QgsProcessingOutputDefinition):
+                self.addOutput(definition)
+            else:
+                self.addParameter(definition)
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        job = Job(self, parameters, context, feedback)
+        try:
+            with job.outputs:
+                numbers = self.execute(job)
+        except Cancelled:
+            job.progress.warn("The run was cancelled, and left no results.")
+            return {}
+        except ElectriplanError as error:
+            raise QgsProcessingException(str(error)) from None
+        return {**job.outputs.results, **numbers}

@@ -1,0 +1,1 @@
+"""Reading and writing layers, once for all algorithms."""

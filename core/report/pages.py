@@ -1,0 +1,52 @@
+"""Self-contained HTML pages, from the templates in resources/templates."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ..plan.model import Plan
+from ..resources import RESOURCES
+from .summary import summarise
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill a template. Text is escaped."""
+    environment = Environment(
+        loader=FileSystemLoader(RESOURCES / "templates"), autoescape=True, undefined=StrictUndefined
+    )
+    environment.filters.update(number=_number, setting=describe_value)
+    return environment.get_template(template).render(**values)
+
+
+def plan_report(plan: Plan, warnings: Sequence[str] = ()) -> str:
+    """The plan's totals, its warnings and every assumption."""
+    return render(
+        "plan.html",
+        totals=summarise(plan),
+        currency=plan.scenario.finance.currency,
+        settings=list(plan.scenario.settings()),
+        warnings=warnings,
+    )
+
+
+def describe_value(value: Any) -> str:
+    """A setting's value as a reader would write it."""
+    if dataclasses.is_dataclass(value):
+        return " ".join(f"{name} {describe_value(item)}" for name, item in vars(value).items())
+    if isinstance(value, tuple):
+        if len(value) > 24:
+            return f"{len(value):,} values"
+        rows = any(dataclasses.is_dataclass(item) for item in value)
+        return ("; " if rows else ", ").join(describe_value(item) for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _number(value: float, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}" if math.isfinite(value) else "\N{EN DASH}"
