@@ -26,7 +26,9 @@ def run() -> Iterator[Figure]:
 
 def _zambia() -> Iterator[Figure]:
     frame, xy, rows = places("zambia/settlements.geojson")
-    router = StraightRouter(xy, segments("zambia/grid.geojson", frame), Grouping(), plane=frame.plane)
+    router = StraightRouter(
+        xy, segments("zambia/grid.geojson", frame), Grouping(), plane=frame.plane
+    )
     energy_kwh_yr = 50.0 * np.array([row["pop"] for row in rows])
     for selection in (Selection.CONNECT_ALL, Selection.PUBLISHED, Selection.LEAST_COST):
         supply = supply_villages(router, energy_kwh_yr, np.full(len(xy), 0.2), TERMS, selection)

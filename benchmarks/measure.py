@@ -30,7 +30,8 @@ class Figure:
         return self.at_least <= self.value <= self.at_most
 
     def __str__(self) -> str:
-        text = f"{self.label}: {self.value:,.{0 if abs(self.value) >= 1e4 else 3}f} {self.unit}"
+        decimals = 0 if abs(self.value) >= 1e4 or self.value % 1 == 0 else 3
+        text = f"{self.label}: {self.value:,.{decimals}f} {self.unit}".rstrip()
         for word, bound in (("at least", self.at_least), ("at most", self.at_most)):
             if math.isfinite(bound):
                 text += f" (target: {word} {bound:g})"

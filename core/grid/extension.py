@@ -18,6 +18,8 @@ class Extensions:
     network: Network
     node: IntArray
     """The node at which each village is served, or `NONE`."""
+    penalty: FloatArray | None = None
+    """The mean penalty factor along the segment that feeds each node; None on plain ground."""
 
     @classmethod
     def nothing(cls, villages: int) -> Extensions:
@@ -27,6 +29,11 @@ class Extensions:
     @property
     def served(self) -> BoolArray:
         return self.node != NONE
+
+    @property
+    def priced_m(self) -> FloatArray:
+        """The length on plain ground that would cost as much as each segment."""
+        return self.network.length_m * (1.0 if self.penalty is None else self.penalty)
 
     def at_nodes(self, values: FloatArray) -> FloatArray:
         """Sum the served villages' `values` at each node."""
@@ -42,5 +49,7 @@ class Extensions:
 
     def serving(self, villages: BoolArray) -> Extensions:
         """The same routes, cut back to what these villages need."""
-        network, new_index = self.network.keep(self.carried(villages.astype(float)) > 0)
-        return Extensions(network, np.where(villages, np.append(new_index, NONE)[self.node], NONE))
+        kept = self.carried(villages.astype(float)) > 0
+        network, new_index = self.network.keep(kept)
+        node = np.where(villages, np.append(new_index, NONE)[self.node], NONE)
+        return Extensions(network, node, None if self.penalty is None else self.penalty[kept])

@@ -66,6 +66,11 @@ class StraightRouter:
         taps = self._taps_on(extensions)
         return np.where(np.isfinite(taps.gap_m), self.plane.length_m(self.xy, taps.xy), np.inf)
 
+    def price_m(self, lines: FloatArray) -> FloatArray:
+        """The length of each straight line; inf where it is blocked."""
+        length_m = self.plane.length_m(lines[:, 0], lines[:, 1])
+        return np.where(self.barriers.block(lines), np.inf, length_m)
+
     def extend(
         self, extensions: Extensions, villages: BoolArray, progress: Progress = SILENT
     ) -> Extensions:

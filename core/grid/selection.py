@@ -14,7 +14,7 @@ from ..arrays import NONE, FloatArray
 from ..progress import SILENT, Progress
 from .allocation import allocate_by_peak
 from .extension import Extensions
-from .routing import StraightRouter
+from .router import Router
 
 _WORTH_A_ROUND = 1e-9
 
@@ -28,9 +28,9 @@ class Stakes:
     cost_per_m: float
 
     def line_cost(self, extensions: Extensions) -> FloatArray:
-        return extensions.network.length_m * self.cost_per_m
+        return extensions.priced_m * self.cost_per_m
 
-    def spur_cost(self, router: StraightRouter, extensions: Extensions) -> FloatArray:
+    def spur_cost(self, router: Router, extensions: Extensions) -> FloatArray:
         """The cost of a line from each village alone to the grid as extended; NaN if blocked."""
         spur_m = router.spur_m(extensions)
         return np.where(np.isfinite(spur_m), spur_m, np.nan) * self.cost_per_m
@@ -39,7 +39,7 @@ class Stakes:
         return float(self.saving[extensions.served].sum() - self.line_cost(extensions).sum())
 
 
-def route_everyone(router: StraightRouter, progress: Progress = SILENT) -> Extensions:
+def route_everyone(router: Router, progress: Progress = SILENT) -> Extensions:
     """Connect every village that can be reached, and report those that cannot."""
     everyone = router.route(np.ones(len(router.xy), dtype=bool), progress)
     if not everyone.served.all():
@@ -51,7 +51,7 @@ def route_everyone(router: StraightRouter, progress: Progress = SILENT) -> Exten
 
 
 def iterate_published(
-    router: StraightRouter, everyone: Extensions, stakes: Stakes, progress: Progress = SILENT
+    router: Router, everyone: Extensions, stakes: Stakes, progress: Progress = SILENT
 ) -> tuple[Extensions, FloatArray]:
     """Drop the villages whose share of the lines exceeds their saving, and route again.
 
@@ -83,7 +83,7 @@ def best_subtree(extensions: Extensions, stakes: Stakes) -> Extensions:
 
 
 def select_least_cost(
-    router: StraightRouter, everyone: Extensions, stakes: Stakes, progress: Progress = SILENT
+    router: Router, everyone: Extensions, stakes: Stakes, progress: Progress = SILENT
 ) -> Extensions:
     """The best subtree, routed again for as long as that pays.
 

@@ -16,7 +16,7 @@ from ..finance import Discounting
 from ..progress import SILENT, Progress
 from .allocation import allocate_by_peak
 from .extension import Extensions
-from .routing import StraightRouter
+from .router import Router
 from .selection import Stakes, iterate_published, route_everyone, select_least_cost
 
 
@@ -60,7 +60,7 @@ class VillageSupply:
 
 
 def supply_villages(
-    router: StraightRouter,
+    router: Router,
     energy_kwh_yr: FloatArray,
     lcoe_minigrid: FloatArray,
     terms: GridTerms,

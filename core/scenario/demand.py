@@ -18,6 +18,13 @@ class Demand(Section):
     daily_shape: tuple[float, ...] = setting(
         _EVENING_PEAK, "", "Relative load in each hour of the day, from midnight", length=24
     )
+    least_coincidence_pct: float = setting(
+        60.0,
+        "%",
+        "Joint peak of very many consumers, as a share of their own peaks",
+        low=1,
+        high=100,
+    )
     unserved_cost_kwh: float = setting(2.0, "¤/kWh", "Cost of energy that is wanted but not served")
 
     def __post_init__(self) -> None:

@@ -10,7 +10,10 @@ from .demand import Demand
 from .finance import Finance
 from .grid import Grid
 from .lv import Lv
-from .supply import Battery, Diesel, Inverter, Minigrid, Pv, Solar, Standalone
+from .offgrid import Offgrid
+from .resources import Rivers, Solar, Wind
+from .supply import Battery, Diesel, Inverter, Minigrid, Pv, Standalone
+from .terrain import Terrain
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,10 @@ class Scenario(Section):
     finance: Finance = field(default_factory=Finance)
     demand: Demand = field(default_factory=Demand)
     clustering: Clustering = field(default_factory=Clustering)
+    offgrid: Offgrid = field(default_factory=Offgrid)
     solar: Solar = field(default_factory=Solar)
+    wind: Wind = field(default_factory=Wind)
+    rivers: Rivers = field(default_factory=Rivers)
     pv: Pv = field(default_factory=Pv)
     battery: Battery = field(default_factory=Battery)
     inverter: Inverter = field(default_factory=Inverter)
@@ -29,3 +35,4 @@ class Scenario(Section):
     standalone: Standalone = field(default_factory=Standalone)
     lv: Lv = field(default_factory=Lv)
     grid: Grid = field(default_factory=Grid)
+    terrain: Terrain = field(default_factory=Terrain)

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from ..arrays import FloatArray, ratio
 from ..demand.profile import HOURS_A_YEAR
 from ..errors import InputError
-from ..scenario.supply import Solar
+from ..scenario.resources import Solar
 
 _SOLAR_CONSTANT_KW_M2 = 1.361
 _CLEAREST, _DARKEST = 0.80, 0.08

@@ -6,7 +6,7 @@ import pytest
 from electriplan.core.demand.profile import yearly_shape
 from electriplan.core.errors import InputError
 from electriplan.core.scenario.model import Scenario
-from electriplan.core.scenario.supply import Solar
+from electriplan.core.scenario.resources import Solar
 from electriplan.core.supply.dispatch import Designs, simulate
 from electriplan.core.supply.lookup import build_tables
 from electriplan.core.supply.pricing import price
