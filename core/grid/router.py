@@ -5,10 +5,14 @@ from __future__ import annotations
 from typing import Protocol
 
 from ..arrays import BoolArray, FloatArray
-from ..geometry.barriers import Barriers
-from ..geometry.plane import Plane
+from ..errors import InputError
+from ..geometry.barriers import NO_BARRIERS, Barriers
+from ..geometry.plane import FLAT, Plane
 from ..progress import SILENT, Progress
 from .extension import Extensions
+from .grouping import Grouping
+from .routing import StraightRouter
+from .terrain.surface import Surface
 
 
 class Router(Protocol):
@@ -32,3 +36,19 @@ class Router(Protocol):
 
     def price_m(self, lines: FloatArray) -> FloatArray:
         """Straight lines in shape (lines, 2, 2); inf where one is blocked."""
+
+
+def make_router(
+    xy: FloatArray,
+    sources: FloatArray,
+    barriers: Barriers = NO_BARRIERS,
+    plane: Plane = FLAT,
+    surface: Surface | None = None,
+    grouping: Grouping | None = None,
+    progress: Progress = SILENT,
+) -> Router:
+    """A router over the `surface`, or in straight lines where there is none."""
+    progress.check()
+    if surface is not None:
+        raise InputError("Routing over a cost surface is not available yet; leave it unset.")
+    return StraightRouter(xy, sources, grouping, barriers, plane)

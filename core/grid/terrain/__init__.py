@@ -1,0 +1,1 @@
+"""Cost surfaces, and least-cost lines over them."""
