@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..errors import InputError
+from ..finance import Discounting
 from ..scenario.demand import Demand
+from .growth import growth_by_year, levelised_growth
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,12 @@ class Consumers:
     xy: FloatArray
     power_w: FloatArray
     energy_kwh_yr: FloatArray
+    class_index: IntArray = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """Into `Demand.all_classes`. Left out, all are households."""
 
     def __post_init__(self) -> None:
+        if not len(self.class_index):
+            object.__setattr__(self, "class_index", np.zeros(len(self.xy), dtype=int))
         if not len(self.xy):
             raise InputError("There are no consumers.")
         if not np.isfinite(self.xy).all():
@@ -51,6 +57,14 @@ class Consumers:
             xy,
             np.where(np.isnan(power), size * demand.power_w, power),
             np.where(np.isnan(energy), size * demand.energy_kwh_yr, energy),
+        )
+
+    def grown(self, demand: Demand, discounting: Discounting) -> Consumers:
+        """As a plan sees them: with the last year's power, and the levelised energy."""
+        return replace(
+            self,
+            power_w=self.power_w * growth_by_year(demand, discounting.years)[-1],
+            energy_kwh_yr=self.energy_kwh_yr * levelised_growth(demand, discounting),
         )
 
     def __len__(self) -> int:

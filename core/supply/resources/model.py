@@ -1,0 +1,56 @@
+"""What nature offers a study area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray
+
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+YieldMap = Callable[[FloatArray], FloatArray]
+"""From places in metres to their yield, as a multiple of the hourly series'."""
+
+
+def uniform_yield(xy: FloatArray) -> FloatArray:
+    return np.ones(len(xy))
+
+
+def by_hour(monthly: FloatArray) -> FloatArray:
+    """Twelve values along the last axis as 8,760."""
+    return np.repeat(monthly, 24 * MONTH_DAYS, axis=-1)
+
+
+@dataclass(frozen=True)
+class HydroSites:
+    """Places for run-of-river plants."""
+
+    xy: FloatArray
+    monthly_kw: FloatArray
+    """The electric power that the river can give, in shape (sites, 12)."""
+    water: IntArray
+    """Numbered from 0. Sites with one number share their water, so only one of them is built."""
+    site_id: IntArray
+    """As the user's layer calls them."""
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+
+NO_HYDRO = HydroSites(np.empty((0, 2)), np.empty((0, 12)), np.empty(0, int), np.empty(0, int))
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Hourly series hold 8,760 hours from local midnight on 1 January."""
+
+    pv_kw_per_kwp: FloatArray
+    """After heat, dust and wiring, and before the inverter."""
+    wind_kw_per_kw: FloatArray | None = None
+    pv_factor: YieldMap = uniform_yield
+    wind_factor: YieldMap = uniform_yield
+    """A turbine gives no more than its rating, so clip the scaled series at 1."""
+    hydro: HydroSites = NO_HYDRO
