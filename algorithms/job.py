@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsProcessingFeatureSource, QgsProcessingFeedback
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.geometry.barriers import Barriers
 from ..core.geometry.frame import Frame
+from ..core.geometry.raster import Raster
 from ..core.geometry.segments import NO_SEGMENTS
-from ..core.geometry.shapes import Kind
-from ..core.progress import Progress
+from ..core.geometry.shapes import Kind, Shapes
+from ..core.progress import SILENT, Progress
 from ..core.scenario.files import changed, load_scenario
 from ..core.scenario.model import Scenario
-from .layers.reading import Places, is_null, read_places, read_shapes
+from ..core.text.delimited import TextTable
+from .layers.attributes import is_null
+from .layers.rasters import RasterFile
+from .layers.reading import Places, ShapeLayer, read_places, read_shapes
+from .layers.sources import Source
+from .layers.tables import layer_table, read_sheets
 from .layers.writing import Outputs
 from .parameters import default_setting
 
@@ -96,21 +103,93 @@ class Job:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
+    def _sources(self, name: str) -> list[Source]:
+        """The layers of a single or a multi-layer parameter."""
+        if not self.is_set(name):
+            return []
+        if self.algorithm.parameterDefinition(name).type() != "multilayer":
+            return [Source(self.source(name))]
+        layers = self.value("LayerList", name)
+        return [Source(QgsProcessingFeatureSource(layer, self.context)) for layer in layers]
+
+    def _main_source(self, name: str) -> Source:
+        sources = self._sources(name)
+        if not sources:
+            raise InputError(f"Give a layer for {name}.")
+        return sources[0]
+
     def places(self, name: str, progress: Progress) -> Places:
         """The main input, as one point a feature. The outputs take its CRS."""
-        source = self.source(name)
-        if source is None:
-            raise InputError(f"Give a layer for {name}.")
+        source = self._main_source(name)
         places = read_places(source, progress)
-        self.outputs.locate(places.frame, source.sourceCrs())
+        self.outputs.locate(places.frame, source.crs)
         return places
 
+    def other_places(self, name: str, frame: Frame) -> Places | None:
+        """A further layer as one point a feature; None where it is unset or empty."""
+        sources = self._sources(name)
+        places = read_places(sources[0], self.progress.part(0, 0), frame) if sources else None
+        return places or None
+
+    def locate_on_layer(self, name: str) -> Frame:
+        """The frame of a main input of any shapes. The outputs take its (first) layer's CRS."""
+        return self.places(name, Progress(is_cancelled=self.progress.is_cancelled)).frame
+
+    def layers(self, name: str, kinds: Sequence[Kind], frame: Frame) -> list[ShapeLayer]:
+        """Each layer of a parameter, with its shapes and attributes."""
+        progress = self.progress.part(0, 0)
+        return [read_shapes(source, kinds, frame, progress) for source in self._sources(name)]
+
+    def shapes(self, name: str, kinds: Sequence[Kind], frame: Frame) -> list[Shapes]:
+        """The shapes of a parameter's layers, one entry for each layer and kind that it holds."""
+        layers = self.layers(name, kinds, frame)
+        return [shapes for layer in layers for shapes in layer.shapes.values() if len(shapes)]
+
     def barriers(self, name: str, frame: Frame) -> Barriers:
-        kinds = (Kind.LINE, Kind.POLYGON)
-        return Barriers(*read_shapes(self.source(name), kinds, frame, self.progress))
+        return Barriers(*self.shapes(name, (Kind.LINE, Kind.POLYGON), frame))
 
     def grid_sources(self, lines: str, substations: str, frame: Frame) -> FloatArray:
         """The existing grid as segments, from a layer of lines and one of substations."""
-        found = read_shapes(self.source(lines), (Kind.LINE,), frame, self.progress)
-        found += read_shapes(self.source(substations), (Kind.POINT,), frame, self.progress)
+        found = self.shapes(lines, (Kind.LINE,), frame)
+        found += self.shapes(substations, (Kind.POINT,), frame)
         return np.concatenate([NO_SEGMENTS, *(shapes.segments() for shapes in found)])
+
+    def table(self, name: str) -> TextTable:
+        """The rows of a file parameter (of a workbook, the first sheet) or of a layer."""
+        if self.algorithm.parameterDefinition(name).type() == "file":
+            return read_sheets(self.value("File", name))[0]
+        return layer_table(self.source(name), self.progress.part(0, 0))
+
+    def _raster_file(self, name: str) -> RasterFile:
+        layer = self.value("RasterLayer", name)
+        if layer is None:
+            raise InputError(self.algorithm.invalidRasterError(self.parameters, name))
+        return RasterFile(layer)
+
+    def raster(
+        self,
+        name: str,
+        frame: Frame | None = None,
+        around: FloatArray | None = None,
+        margin_m: float = 0.0,
+    ) -> Raster | None:
+        """A raster's first band, or only its part `around` points in the frame's metres."""
+        if not self.is_set(name):
+            return None
+        file, progress = self._raster_file(name), self.progress.part(0, 0)
+        if frame is None or around is None:
+            return file.read(progress)
+        return file.read_around(around, frame, margin_m, progress)
+
+    def raster_blocks(self, name: str, progress: Progress = SILENT) -> Iterator[Raster]:
+        """A raster of any size, in strips of whole rows."""
+        for block in self._raster_file(name).blocks(progress):
+            self.progress.check()
+            yield block
+
+    def locate_on_raster(self, name: str) -> Frame:
+        """The frame of a main input that is a raster. The outputs take its CRS."""
+        file = self._raster_file(name)
+        frame = file.frame()
+        self.outputs.locate(frame, file.crs)
+        return frame

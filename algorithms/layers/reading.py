@@ -3,216 +3,178 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
-    QgsGeometry,
-    QgsProcessingFeatureSource,
-    QgsWkbTypes,
-)
-from qgis.PyQt.QtCore import QVariant
-from shapely import wkb
-from shapely.errors import ShapelyError
+from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...core.arrays import FloatArray
+from ...core import limits
+from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import InputError
 from ...core.geometry.frame import Frame
-from ...core.geometry.shapes import Kind, Shapes, kinds_in
+from ...core.geometry.shapes import Kind, Shapes
+from ...core.geometry.wkb import parts_of
 from ...core.progress import Progress
-from ...core.text.numbers import parse_number
+from ...core.text.wording import sentence, some
+from .attributes import Attributes, Cells
+from .sources import Source, crs_text
 
 _WIDE_AREA_SCALE = 1.01
 _FAR_APART_M = 300_000.0
+_POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
+_POINT = QgsWkbTypes.GeometryType.PointGeometry
 
 
 @dataclass(frozen=True)
-class Places:
+class Places(Attributes):
     """A layer's features as points in metres, with their attributes."""
 
-    title: str
     frame: Frame
     xy: FloatArray
-    fields: Any
-    feature_ids: list[int]
-    rows: list[list[Any]]
+    crs: str
+    map_area: FloatArray
+    """In the square units of the layer's `crs`; NaN for what is no polygon."""
 
-    def __len__(self) -> int:
-        return len(self.xy)
+    @cached_property
+    def area_m2(self) -> FloatArray:
+        """The ground area of each polygon; NaN for points."""
+        if np.isnan(self.map_area).all():
+            return self.map_area
+        centres = self.frame.from_metres(self.xy, self.crs)
+        return self.map_area * self.frame.unit_area_m2(centres, self.crs)
 
-    def values(self, field: str) -> list[Any]:
-        index = self.fields.lookupField(field)
-        if index < 0:
-            known = ", ".join(self.fields.names()) or "none"
-            raise InputError(
-                f"There is no field '{field}' in {self.title}; its fields are {known}."
-            )
-        return [row[index] for row in self.rows]
-
-    def numbers(self, field: str, progress: Progress, default: float = math.nan) -> FloatArray:
-        """A field's numbers, of zero or more. Empty values, or no `field`, give the `default`."""
-        numbers = np.full(len(self), default)
-        empty = 0
-        for at, value in enumerate(self.values(field) if field else ()):
-            if is_null(value) or value != value or (isinstance(value, str) and not value.strip()):
-                empty += 1
-                continue
-            number = parse_number(value) if isinstance(value, str) else value
-            if not isinstance(number, (int, float)) or not 0 <= number < math.inf:
-                raise InputError(
-                    f"Field '{field}' of {self.title} holds '{value}' in feature "
-                    f"{self.feature_ids[at]}; give a number of zero or more, with no thousands "
-                    "separator, or leave it empty for the default."
-                )
-            numbers[at] = number
-        if empty:
-            used = "the default" if math.isnan(default) else f"{default:g}"
-            progress.warn(
-                f"Field '{field}' of {self.title} is empty in {empty:,} of {len(self):,} features; "
-                f"they get {used}."
-            )
-        return numbers
-
-
-def is_null(value: Any) -> bool:
-    """NULL is a null QVariant on Qt 5 and None on Qt 6."""
-    return value is None or (isinstance(value, QVariant) and value.isNull())
-
-
-def crs_text(crs: Any) -> str:
-    """A QGIS CRS in the form that the core takes."""
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
-
-
-def read_places(source: Any, progress: Progress) -> Places:
-    """One point for each feature that has a geometry: the point itself, or its centroid."""
-    title, crs = _title(source), _crs_of(source)
-    points, feature_ids, rows = [], [], []
-    for feature in _features(source, progress):
-        point = _centre(feature.geometry())
-        points.append((point.x(), point.y()))
-        feature_ids.append(feature.id())
-        rows.append(feature.attributes())
-    if not points:
-        raise InputError(f"There are no features with a geometry in {title}.")
-    xy = np.array(points)
-    frame = Frame.around(xy, crs, _sentence(title))
-    xy = frame.to_metres(xy, crs, _sentence(title))
-    scale = frame.plane.scale(xy)
-    if scale.max() > _WIDE_AREA_SCALE:
-        progress.warn(
-            f"Feature {feature_ids[scale.argmax()]} of {title} lies over 1,200 km from the layer's "
-            "middle. Lengths stay true, but search radii out there are up to "
-            f"{100 - 100 / scale.max():.0f}% short. Look for stray features, or plan by region."
+    def where(self, kept: BoolArray) -> Places:
+        """The kept features."""
+        return replace(
+            self,
+            feature_ids=self.feature_ids[kept],
+            row=self.row[kept],
+            xy=self.xy[kept],
+            map_area=self.map_area[kept],
         )
-    return Places(title, frame, xy, source.fields(), feature_ids, rows)
+
+
+@dataclass(frozen=True)
+class ShapeLayer(Attributes):
+    """A layer's features as single-part shapes in metres, with their attributes."""
+
+    shapes: dict[Kind, Shapes]
+    feature: dict[Kind, IntArray]
+    """For each shape, the index of the feature that it is a part of."""
+
+
+def read_places(source: Source, progress: Progress, frame: Frame | None = None) -> Places:
+    """One point for each feature that has a geometry: the point itself, or its centroid.
+
+    With no `frame` this is the main layer, which sets the frame and must not be empty.
+    """
+    numbers, ids, cells = array("d"), array("q"), Cells()
+    for feature_id, geometry, values in source.features(progress):
+        numbers.extend(_centre(geometry))
+        ids.append(feature_id)
+        cells.add(values)
+    cells.close()
+    title, crs, is_main = source.title, crs_text(source.crs), frame is None
+    if not ids and is_main:
+        raise InputError(f"There are no features with a geometry in {title}.")
+    centres = np.array(numbers).reshape(-1, 3)
+    frame = frame or Frame.around(centres[:, :2], crs, title)
+    progress.check()
+    xy = frame.to_metres(centres[:, :2], crs, title)
+    if is_main:
+        _warn_if_wide(frame.plane.scale(xy), ids, title, progress)
+    else:
+        _warn_if_apart(xy, title, progress)
+    row = np.arange(len(ids))
+    return Places(
+        title, source.fields, np.array(ids), cells, row, frame, xy, crs, centres[:, 2].copy()
+    )
 
 
 def read_shapes(
-    source: Any, kinds: Sequence[Kind], frame: Frame, progress: Progress
-) -> list[Shapes]:
-    """The shapes of an optional layer, one entry for each of the `kinds` that it holds.
+    source: Source, kinds: Sequence[Kind], frame: Frame, progress: Progress
+) -> ShapeLayer:
+    """A layer's shapes, which must be of the `kinds`.
 
     Where only points are wanted, a polygon counts as its centroid.
     """
-    if source is None:
-        return []
-    title, crs = _title(source), _crs_of(source)
-    geometries, unusable = [], []
-    for feature in _features(source, progress.part(0, 0)):
-        geometry = feature.geometry()
-        is_area = geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry
-        if is_area and list(kinds) == [Kind.POINT]:
-            geometry = QgsGeometry.fromPointXY(_centre(geometry))
-        shape = to_shapely(geometry)
-        if shape is None or not kinds_in(shape) <= set(kinds):
-            unusable.append(feature.id())
+    title, only_points = source.title, list(kinds) == [Kind.POINT]
+    paths: dict[Kind, list[list[FloatArray]]] = {kind: [] for kind in kinds}
+    owners: dict[Kind, list[int]] = {kind: [] for kind in kinds}
+    ids: list[int] = []
+    cells, unusable, vertices = Cells(), [], 0
+    for feature_id, geometry, values in source.features(progress):
+        vertices += geometry.constGet().nCoordinates()
+        limits.VERTICES.check(vertices, f"the first part of {title}")
+        if only_points and geometry.type() == _POLYGON:
+            parts = [(Kind.POINT, [np.array([_centre(geometry)[:2]])])]
         else:
-            geometries.append(shape)
+            parts = parts_of(_flat_wkb(geometry))
+        if not parts or any(kind not in paths for kind, _ in parts):
+            unusable.append(feature_id)
+            continue
+        for kind, part in parts:
+            paths[kind].append(part)
+            owners[kind].append(len(ids))
+        ids.append(feature_id)
+        cells.add(values)
+    cells.close()
     if unusable:
         wanted = " or ".join(kind.name.lower() for kind in kinds)
         raise InputError(
-            f"{_sentence(title)} has features that are not a whole {wanted}: {_some(unusable)}. "
-            "Mend or remove them, or choose another layer."
+            f"{sentence(title)} has features that are not a whole {wanted}: ids "
+            f"{some(unusable)}. Mend or remove them, or choose another layer."
         )
-    if not geometries:
-        progress.warn(f"{_sentence(title)} is empty, so it has no effect.")
-        return []
-    found = (Shapes.from_shapely(kind, geometries) for kind in kinds)
-    shapes = [frame.shapes_to_metres(one, crs, _sentence(title)) for one in found if len(one)]
-    nearest_m = min(np.hypot(*one.xy.T).min() for one in shapes)
-    if nearest_m > _FAR_APART_M:
-        progress.warn(
-            f"{_sentence(title)} is {nearest_m / 1000:,.0f} km from the middle of the main layer; "
-            "check the CRS of both."
-        )
-    return shapes
+    shapes = {kind: Shapes.from_paths(kind, paths[kind]) for kind in kinds}
+    for kind in (kind for kind in kinds if paths[kind]):
+        progress.check()
+        shapes[kind] = frame.shapes_to_metres(shapes[kind], crs_text(source.crs), title)
+    _warn_if_apart(np.concatenate([one.xy for one in shapes.values()]), title, progress)
+    feature = {kind: np.array(owners[kind], dtype=int) for kind in kinds}
+    row = np.arange(len(ids))
+    return ShapeLayer(title, source.fields, np.array(ids, dtype=int), cells, row, shapes, feature)
 
 
-def to_shapely(geometry: Any) -> Any:
-    """A QGIS geometry as a flat Shapely one with straight edges; None if it has too few points."""
+def _flat_wkb(geometry: Any) -> bytes:
+    """With straight edges, and no Z or M."""
     flat = geometry.constGet().segmentize()
     flat.dropZValue()
     flat.dropMValue()
-    try:
-        return wkb.loads(bytes(flat.asWkb()))
-    except ShapelyError:
-        return None
+    return bytes(QgsGeometry(flat).asWkb())
 
 
-def _features(source: Any, progress: Progress) -> Iterator[Any]:
-    """The features that have a geometry, valid or not. The others are reported."""
-    count = max(source.featureCount(), 1)
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    missing = []
-    for done, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked)):
-        if done % 2048 == 0:
-            progress.step(min(done / count, 1))
-        if feature.geometry().isEmpty():
-            missing.append(feature.id())
-        else:
-            yield feature
-    if missing:
-        progress.warn(
-            f"{len(missing):,} of the features of {_title(source)} have no geometry and are left "
-            f"out: {_some(missing)}."
-        )
-
-
-def _centre(geometry: Any) -> Any:
-    if geometry.type() == QgsWkbTypes.GeometryType.PointGeometry and not geometry.isMultipart():
-        return geometry.asPoint()
+def _centre(geometry: Any) -> tuple[float, float, float]:
+    """A geometry's middle and its area."""
+    kind = geometry.type()
+    if kind == _POINT and not geometry.isMultipart():
+        point = geometry.constGet()
+        return point.x(), point.y(), math.nan
     centroid, box = geometry.centroid(), geometry.boundingBox()
+    point = None if centroid.isEmpty() else centroid.asPoint()
     # The centroid of a self-crossing outline can lie anywhere.
-    is_sound = not centroid.isEmpty() and box.contains(centroid.asPoint())
-    return centroid.asPoint() if is_sound else box.center()
+    if point is None or not box.contains(point):
+        point = box.center()
+    return point.x(), point.y(), geometry.constGet().area() if kind == _POLYGON else math.nan
 
 
-def _crs_of(source: Any) -> str:
-    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-        raise InputError(
-            f"{_sentence(_title(source))} is a table with no geometry; make it a layer with "
-            "'Create points layer from table'."
+def _warn_if_wide(scale: FloatArray, ids: Sequence[int], title: str, progress: Progress) -> None:
+    if scale.max() > _WIDE_AREA_SCALE:
+        progress.warn(
+            f"Feature {ids[scale.argmax()]} of {title} lies over 1,200 km from the layer's "
+            "middle. Lengths stay true, but search radii out there are up to "
+            f"{100 - 100 / scale.max():.0f}% short. Look for stray features, or plan by region."
         )
-    if not source.sourceCrs().isValid():
-        raise InputError(
-            f"{_sentence(_title(source))} has no CRS; set it under Layer Properties, Source, or "
-            "with 'Assign projection'."
+
+
+def _warn_if_apart(xy: FloatArray, title: str, progress: Progress) -> None:
+    if not len(xy):
+        progress.warn(f"{sentence(title)} is empty, so it has no effect.")
+    elif (nearest_m := np.hypot(*xy.T).min()) > _FAR_APART_M:
+        progress.warn(
+            f"{sentence(title)} is {nearest_m / 1000:,.0f} km from the middle of the main layer; "
+            "check the CRS of both."
         )
-    return crs_text(source.sourceCrs())
-
-
-def _title(source: Any) -> str:
-    return f"layer '{source.sourceName()}'"
-
-
-def _sentence(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
-def _some(feature_ids: list[int]) -> str:
-    return "ids " + ", ".join(map(str, feature_ids[:5])) + (" and more" * (len(feature_ids) > 5))

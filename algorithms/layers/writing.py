@@ -19,12 +19,15 @@ from qgis.core import (
 
 from ...core.errors import OutputError
 from ...core.geometry.frame import Frame
+from ...core.geometry.raster import Raster
 from ...core.geometry.shapes import Kind
 from ...core.progress import Progress
 from ...core.report.table import Table
 from .destinations import SHAPEFILE_PARTS, Location, destination_text, refuse_overwrites
 from .fields import output_fields
-from .reading import Places, crs_text
+from .rasters import write_raster
+from .reading import Places
+from .sources import crs_text
 from .styles import style_when_loaded
 
 _WKB_TYPES = {
@@ -82,12 +85,23 @@ class Outputs:
 
     def write_text(self, name: str, text: Callable[[], str]) -> None:
         """Make and write a text file, if it is wanted."""
+        self.write_bytes(name, lambda: text().encode("utf-8"))
+
+    def write_raster(self, name: str, raster: Raster) -> None:
+        """Write a raster, if it is wanted."""
+        if self.wants(name):
+            path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
+            self.track(name, path)
+            write_raster(Path(path), raster, name)
+
+    def write_bytes(self, name: str, data: Callable[[], bytes]) -> None:
+        """Make and write a file of any kind, if it is wanted."""
         if not self.wants(name):
             return
         path = Path(self.algorithm.parameterAsFileOutput(self.parameters, name, self.context))
-        content = text()
+        content = data()
         try:
-            with path.open("w", encoding="utf-8") as file:
+            with path.open("wb") as file:
                 self.track(name, str(path))
                 file.write(content)
         except OSError as error:
@@ -141,7 +155,9 @@ class Outputs:
             xy = self._frame.from_metres(table.shapes.xy, crs_text(self._crs))
             shapes = table.shapes.moved_to(xy).wkb()
         cells = zip(*(column.cells() for column in table.columns))
-        for row, extra, shape in zip(cells, repeat([]) if passed is None else passed.rows, shapes):
+        for row, extra, shape in zip(
+            cells, repeat([]) if passed is None else passed.rows(), shapes
+        ):
             feature = QgsFeature()
             feature.setAttributes([*row, *extra])
             if shape is not None:

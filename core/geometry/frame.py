@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pyproj import CRS, Transformer
@@ -11,6 +11,7 @@ from pyproj.exceptions import ProjError
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..text.wording import sentence
 from .plane import Plane
 from .shapes import Shapes
 
@@ -59,23 +60,44 @@ class Frame:
         """Take points on the plane back to `crs`."""
         return _transform(_transform(xy, self.crs, "EPSG:4326"), "EPSG:4326", crs)
 
+    def unit_area_m2(self, xy: FloatArray, crs: str) -> FloatArray:
+        """The ground area of one square unit of `crs`, at points given in it."""
+        step = 1e-5 if is_geographic(crs) else 1.0
+        here = self.to_metres(xy, crs)
+        # Stepping towards zero stays within the range of degrees.
+        east, north = (
+            self.to_metres(xy - np.copysign(step, xy) * axis, crs) - here for axis in np.eye(2)
+        )
+        area = np.abs(east[:, 0] * north[:, 1] - east[:, 1] * north[:, 0])
+        return np.asarray(area / (step * self.plane.scale(here)) ** 2)
+
     def shapes_to_metres(self, shapes: Shapes, crs: str, what: str = "The input") -> Shapes:
         """Project shapes, adding vertices so that long edges stay where their CRS draws them."""
         xy = self.to_metres(shapes.xy, crs, what)
         steps = np.diff(xy, axis=0, append=xy[-1:])
         pieces = np.clip(np.ceil(np.hypot(*steps.T) / _STRAIGHT_M), 1, _MOST_PIECES).astype(int)
-        if CRS(crs).is_geographic:
+        if is_geographic(crs):
             # An edge across the antimeridian takes the short way, which degrees cannot divide.
             pieces[:-1][np.abs(np.diff(shapes.xy[:, 0])) > 180] = 1
         dense = shapes.subdivided(pieces)
         return dense.moved_to(self.to_metres(dense.xy, crs, what))
 
 
+@lru_cache(maxsize=32)
+def is_geographic(crs: str) -> bool:
+    """Whether a CRS is in longitude and latitude."""
+    return bool(CRS(crs).is_geographic)
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def _transform(xy: FloatArray, source: str, target: str) -> FloatArray:
-    transformer = Transformer.from_crs(source, target, always_xy=True)
     # pyproj takes a one-element array for a scalar, which NumPy deprecates.
     x, y = xy.T.tolist() if len(xy) == 1 else xy.T
-    return np.column_stack(transformer.transform(x, y))
+    return np.column_stack(_transformer(source, target).transform(x, y))
 
 
 def _to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
@@ -83,13 +105,14 @@ def _to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
         degrees = _transform(xy, crs, "EPSG:4326")
     except ProjError as error:
         raise InputError(
-            f"{what} has a CRS that cannot be placed on the Earth; set its real CRS. ({error})"
+            f"{sentence(what)} has a CRS that cannot be placed on the Earth; set its real CRS. "
+            f"({error})"
         ) from error
     wrong = ~((np.abs(degrees[:, 0]) <= 360) & (np.abs(degrees[:, 1]) <= 90))
     if wrong.any():
         x, y = xy[wrong.argmax()]
         raise InputError(
-            f"{what} has the point ({x:.8g}, {y:.8g}), which cannot be in its CRS, "
+            f"{sentence(what)} has the point ({x:.8g}, {y:.8g}), which cannot be in its CRS, "
             f"{CRS(crs).name}; set the CRS that the coordinates are really in."
         )
     return degrees

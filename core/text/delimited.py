@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,11 +15,10 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import InputError
 from .decoding import read_text
-from .numbers import parse_number
+from .numbers import has_decimal_commas, parse_number
 
 _MOST_BYTES = 200_000_000
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
-_ONLY_A_DECIMAL = re.compile(r"[+-]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+)([eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,18 @@ class TextTable:
     name: str
     rows: list[Row]
     decimal_comma: bool | None
+
+    @classmethod
+    def of(cls, name: str, records: Iterable[tuple[int, list[str]]]) -> TextTable:
+        """From each line's number and cells."""
+        rows = []
+        for line, record in records:
+            cells = [cell.strip() for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append(Row(line, cells))
+        return cls(name, rows, has_decimal_commas(cell for row in rows for cell in row.cells))
 
     def number(self, cell: str) -> float | None:
         return parse_number(cell, self.decimal_comma)
@@ -59,22 +71,13 @@ def read_table(path: str | Path) -> TextTable:
     name, text = Path(path).name, read_text(path, _MOST_BYTES)
     delimiter = _delimiter(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = []
     try:
-        for record in reader:
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append(Row(reader.line_num, cells))
+        table = TextTable.of(name, ((reader.line_num, record) for record in reader))
     except csv.Error as error:
         raise InputError(f"Line {reader.line_num} of '{name}' cannot be read: {error}.") from error
-    if not rows:
+    if not table.rows:
         raise InputError(f"File '{name}' is empty.")
-    commas = any(
-        _ONLY_A_DECIMAL.fullmatch(cell) for row in rows for cell in row.cells if "," in cell
-    )
-    return TextTable(name, rows, True if commas else None)
+    return table
 
 
 def _delimiter(text: str) -> str:
