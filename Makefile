@@ -7,18 +7,23 @@ SOURCE := build/src/electriplan
 PACKAGES := qgis python3-qgis qgis-providers python3-gdal python3-numpy python3-scipy \
 	python3-shapely python3-pyproj python3-matplotlib python3-jinja2 python3-networkx \
 	python3-sklearn python3-venv fonts-dejavu-core
+TEST_PACKAGES := chromium poppler-utils git
 
 export ELECTRIPLAN_ORACLES := $(abspath $(ORACLES))
 export QT_QPA_PLATFORM := offscreen
 export PYTHONPATH := $(CURDIR)/build/src:$(CURDIR)/test
 
-.PHONY: demo test lint format bench reference package install setup system
+.PHONY: demo test test-3.40 lint format bench reference package install setup system
 
 demo: system
 	$(SYSTEM_PYTHON) -m tools.demo
 
 test: setup
 	$(PYTHON) -m pytest $(ARGS)
+
+# Debian 13 holds QGIS 3.40.
+test-3.40:
+	bash tools/in-debian.sh trixie test ARGS="$(ARGS)"
 
 lint: setup
 	$(VENV)/bin/ruff check .
@@ -43,6 +48,7 @@ install:
 	python3 -m tools.install $(ARGS)
 
 setup: system $(VENV)/requirements-dev.txt $(ORACLES)/requirements-oracles.txt
+	@bash tools/system-packages.sh $(TEST_PACKAGES)
 
 # The link gives the checkout its package name.
 system:

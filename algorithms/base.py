@@ -11,8 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import Cancelled, ElectriplanError
 from ..core.resources import RESOURCES
 from .job import Job
-
-ICON = str(RESOURCES / "icons" / "electriplan.svg")
+from .language import tr, translate_parameter
 
 
 class Group(Enum):
@@ -49,22 +48,22 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.ID
 
     def displayName(self) -> str:
-        return self.TITLE
+        return tr(self.TITLE)
 
     def group(self) -> str:
-        return self.GROUP.value
+        return tr(self.GROUP.value)
 
     def groupId(self) -> str:
         return self.GROUP.name.lower()
 
     def shortHelpString(self) -> str:
-        return self.HELP
+        return tr(self.HELP)
 
     def icon(self) -> QIcon:
-        return QIcon(ICON)
+        return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return ICON
+        return str(RESOURCES / "icons" / f"{self.groupId()}.svg")
 
     def createInstance(self) -> Algorithm:
         return type(self)()
@@ -74,6 +73,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if isinstance(definition, QgsProcessingOutputDefinition):
                 self.addOutput(definition)
             else:
+                translate_parameter(definition)
                 self.addParameter(definition)
 
     def processAlgorithm(

@@ -9,7 +9,10 @@ from pathlib import Path
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .base import ICON, Algorithm
+from ..core.resources import RESOURCES
+from .base import Algorithm
+
+ICON = str(RESOURCES / "icons" / "plan.svg")
 
 
 def algorithm_classes() -> list[type[Algorithm]]:

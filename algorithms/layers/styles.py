@@ -1,65 +1,88 @@
-"""How results look when they load into a project."""
+"""How results look when they load into a project. A table's fields say what it is."""
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
-from qgis.core import (
-    QgsCategorizedSymbolRenderer,
-    QgsFillSymbol,
-    QgsLineSymbol,
-    QgsMarkerSymbol,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsRendererCategory,
-    QgsSingleSymbolRenderer,
-)
+import numpy as np
+from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsSingleSymbolRenderer
 
 from ...core.geometry.shapes import Kind
-from ...core.report.summary import MODE_COLOURS, MODE_TITLES
+from ...core.report.palette import MV_COLOUR
 from ...core.report.table import Table
+from ..language import tr
+from . import renderers as r
 
 # QGIS silently skips a post-processor that Python no longer holds.
 _waiting: set[Styler] = set()
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Gives a layer its field aliases, and colours it by mode of supply."""
+    """Gives a layer its field aliases and its named styles, the first of them shown."""
 
     def __init__(self, table: Table) -> None:
         super().__init__()
-        self.aliases = {column.name: column.label for column in table.columns}
-        self.kind = None if table.shapes is None else table.shapes.kind
+        self.aliases = {column.name: tr(column.label) for column in table.columns}
+        self.styles = _styles(table) if table.shapes is not None else {}
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         for name, alias in self.aliases.items():
             layer.setFieldAlias(layer.fields().lookupField(name), alias)
-        if self.kind is not None and "mode" in self.aliases:
-            categories = [
-                QgsRendererCategory(mode.name.lower(), self._symbol(MODE_COLOURS[mode]), title)
-                for mode, title in MODE_TITLES.items()
-            ]
-            layer.setRenderer(QgsCategorizedSymbolRenderer("mode", categories))
-        elif self.kind is Kind.LINE and "ext_id" in self.aliases:
-            symbol = QgsLineSymbol.createSimple({"color": "#000000", "width": "0.6"})
-            layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        manager = layer.styleManager()
+        for at, (title, renderer) in enumerate(reversed(self.styles.items())):
+            if at == 0:
+                manager.renameStyle(manager.currentStyle(), title)
+            else:
+                manager.addStyleFromLayer(title)
+                manager.setCurrentStyle(title)
+            layer.setRenderer(renderer())
+        layer.emitStyleChanged()
         _waiting.discard(self)
-
-    def _symbol(self, colour: str) -> Any:
-        if self.kind is Kind.LINE:
-            return QgsLineSymbol.createSimple({"color": colour, "width": "0.25"})
-        if self.kind is Kind.POLYGON:
-            symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": colour})
-            symbol.setOpacity(0.25)
-            return symbol
-        if "pv_kw" in self.aliases:
-            return QgsMarkerSymbol.createSimple(
-                {"name": "triangle", "color": colour, "size": "2.4"}
-            )
-        return QgsMarkerSymbol.createSimple({"color": colour, "size": "1", "outline_style": "no"})
 
 
 def style_when_loaded(context: Any, destination: str, table: Table) -> None:
     if context.willLoadLayerOnCompletion(destination):
-        styler = Styler(table)
+        styler, details = Styler(table), context.layerToLoadOnCompletionDetails(destination)
         _waiting.add(styler)
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+        details.setPostProcessor(styler)
+        # From QGIS 3.32 on, layers with a higher key load on top.
+        details.layerSortKey = _ON_TOP.index(_symbol(table))
+
+
+_ON_TOP = (None, r.wash, r.thin_line, r.dot, r.thick_line, r.disc, r.triangle)
+
+
+def _symbol(table: Table) -> r.Symbol | None:
+    names = {column.name for column in table.columns}
+    if table.shapes is None:
+        return None
+    if table.shapes.kind is Kind.POLYGON:
+        return r.wash
+    if table.shapes.kind is Kind.LINE:
+        return r.thick_line if "ext_id" in names else r.thin_line
+    if table.columns[0].name == "cluster_id":
+        return r.triangle
+    return r.disc if "village_id" in names else r.dot
+
+
+def _styles(table: Table) -> dict[str, Callable[[], Any]]:
+    names, symbol = {column.name for column in table.columns}, _symbol(table) or r.dot
+    styles: dict[str, Callable[[], Any]] = {}
+    if symbol is r.thick_line:
+        styles[tr("MV lines")] = lambda: QgsSingleSymbolRenderer(r.thick_line(MV_COLOUR))
+    if {"conductor", "r_ohm_km"} <= names:
+        conductors, first = np.unique(table["conductor"], return_index=True)
+        thinnest_first = conductors[np.argsort(-table["r_ohm_km"][first])].tolist()
+        width_mm = 0.6 if symbol is r.thick_line else 0.25
+        styles[tr("Conductor")] = partial(r.by_conductor, thinnest_first, width_mm)
+    if "mode" in names:
+        styles[tr("Supply")] = partial(r.by_mode, symbol)
+    for field, title in (
+        ("lcoe", tr("LCOE")),
+        ("lcoe_grid", tr("LCOE on the grid")),
+        ("drop_pct", tr("Voltage drop (%)")),
+    ):
+        if field in names:
+            styles[title] = partial(r.by_value, field, r.class_edges(table[field]), symbol)
+    return styles

@@ -1,0 +1,95 @@
+import json
+
+import pytest
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
+
+from electriplan.core.scenario.files import load_scenario
+from electriplan.core.scenario.model import Scenario
+from electriplan.core.scenario.presets import preset_files
+
+
+@pytest.fixture
+def editor(qgis):
+    from electriplan.ui.editor import ScenarioEditor
+
+    editor = ScenarioEditor()
+    editor.show()
+    yield editor
+    editor.hide()
+
+
+def type_into(editor, key, text):
+    editor.form.turn_to(key)
+    editor.form.inputs[key].clear()
+    QTest.keyClicks(editor.form.inputs[key], text)
+
+
+def answer_next_question(button):
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().button(button).click())
+
+
+def test_every_setting_has_an_input_that_keeps_its_value(editor):
+    assert list(editor.form.inputs) == [one.key for one in Scenario().settings()]
+    assert editor.form.scenario() == Scenario()
+
+
+def test_a_saved_file_holds_only_the_edits(editor, tmp_path):
+    type_into(editor, "diesel.fuel_cost_l", "1,85")
+    editor.form.inputs["clustering.reach"].setCurrentText("longest_path")
+    editor.save_file(str(tmp_path / "mine.json"))
+    assert json.loads((tmp_path / "mine.json").read_text()) == {
+        "format_version": 1,
+        "clustering": {"reach": "longest_path"},
+        "diesel": {"fuel_cost_l": 1.85},
+    }
+
+
+@pytest.mark.parametrize("text", ["140", "eight", ""])
+def test_a_bad_value_gives_its_range_and_cannot_be_saved(editor, tmp_path, text):
+    type_into(editor, "finance.discount_rate_pct", text)
+    assert "finance.discount_rate_pct" in editor.status.text()
+    assert "from 0 to 100 %" in editor.status.text()
+    assert not editor.save_button.isEnabled()
+    editor.save_file(str(tmp_path / "bad.json"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_bad_files_are_reported_and_lose_no_edit(editor, tmp_path):
+    type_into(editor, "finance.years", "25")
+    (tmp_path / "typo.json").write_text('{"finance": {"yeers": 3}}')
+    editor.open_file(str(tmp_path / "typo.json"))
+    assert "did you mean 'finance.years'" in editor.status.text()
+    editor.save_file(str(tmp_path / "absent" / "mine.json"))
+    assert editor.status.text().startswith(str(tmp_path / "absent"))
+    assert editor.form.scenario().finance.years == 25
+
+
+def test_closing_asks_before_it_discards(editor):
+    type_into(editor, "finance.years", "25")
+    answer_next_question(QMessageBox.StandardButton.No)
+    QTest.keyClick(editor, Qt.Key.Key_Escape)
+    assert editor.isVisible()
+    answer_next_question(QMessageBox.StandardButton.Yes)
+    QTest.keyClick(editor, Qt.Key.Key_Escape)
+    assert not editor.isVisible()
+
+
+def test_presets_show_whole(editor):
+    assert preset_files()
+    for path in preset_files().values():
+        QTest.keyClick(editor.presets, Qt.Key.Key_Down)
+        assert editor.form.scenario() == load_scenario(path) != Scenario()
+
+
+def test_a_catalogue_is_edited_as_a_table(editor):
+    catalogue, usual = editor.form.inputs["lv.conductors"], Scenario().lv.conductors
+    catalogue.add_button.click()
+    assert f"lv.conductors[{len(usual) + 1}]" in editor.status.text()
+    for column in range(catalogue.table.columnCount()):
+        text = catalogue.table.item(0, column).text()
+        catalogue.table.item(len(usual), column).setText(text)
+    catalogue.table.setCurrentCell(0, 0)
+    catalogue.remove_button.click()
+    assert editor.form.scenario().lv.conductors == (*usual[1:], usual[0])

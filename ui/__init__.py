@@ -1,0 +1,1 @@
+"""The plugin's menu and its scenario editor."""

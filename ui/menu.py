@@ -1,0 +1,54 @@
+"""The plugin's entries under Plugins > Electriplan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from ..algorithms.language import tr
+from ..algorithms.provider import ICON
+from .editor import ScenarioEditor
+from .sample import SampleRun
+
+_TITLE = "&Electriplan"
+
+
+class Menu:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.editor: ScenarioEditor | None = None
+        self.sample: SampleRun | None = None
+        self.actions = []
+        for title, slot in (
+            (tr("Plan electrification…"), self._open_plan),
+            (tr("Edit a scenario…"), self._open_editor),
+            (tr("Load the sample and plan it"), self._run_sample),
+        ):
+            action = QAction(QIcon(ICON), title, iface.mainWindow())
+            action.triggered.connect(slot)
+            iface.addPluginToMenu(_TITLE, action)
+            self.actions.append(action)
+
+    def remove(self) -> None:
+        for action in self.actions:
+            self.iface.removePluginMenu(_TITLE, action)
+            action.deleteLater()
+        if self.sample is not None:
+            self.sample.feedback.cancel()
+
+    def _open_plan(self) -> None:
+        import processing
+
+        processing.execAlgorithmDialog("electriplan:plan")
+
+    def _open_editor(self) -> None:
+        if self.editor is None or not self.editor.isVisible():
+            self.editor = ScenarioEditor(self.iface.mainWindow())
+        self.editor.show()
+        self.editor.raise_()
+
+    def _run_sample(self) -> None:
+        if self.sample is None or self.sample.is_done:
+            self.sample = SampleRun(self.iface)

@@ -1,0 +1,84 @@
+"""Loading the synthetic sample, and planning it in the background."""
+
+from __future__ import annotations
+
+import html
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from processing.gui.Postprocessing import handleAlgorithmResults
+from qgis.core import (
+    QgsApplication,
+    QgsLineSymbol,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QPushButton
+
+from ..algorithms.language import tr
+from ..core.sample import write_sample
+
+_LINE_STYLES = {
+    "roads": {"color": "#c9bfae", "width": "0.6"},
+    "river": {"color": "#a5d5f2", "width": "1.2"},
+    "grid": {"color": "#555555", "width": "0.8", "line_style": "dash"},
+}
+_RESULTS = ("CONSUMERS", "CLUSTERS", "SITES", "LV_LINES", "MV_LINES", "LCOE_TABLE")
+
+
+class SampleRun:
+    def __init__(self, iface: Any) -> None:
+        self.iface, self.is_done = iface, False
+        project = QgsProject.instance()
+        folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+        self.report = folder / "report.html"
+        self.layers = {
+            name: QgsVectorLayer(str(path), path.stem)
+            for name, path in write_sample(folder).items()
+        }
+        for name, layer in self.layers.items():
+            if name in _LINE_STYLES:
+                layer.renderer().setSymbol(QgsLineSymbol.createSimple(_LINE_STYLES[name]))
+            project.addMapLayer(layer)
+        parameters = {
+            "BUILDINGS": self.layers["buildings"].source(),
+            "POWER_FIELD": "demand_w",
+            "GRID": self.layers["grid"].source(),
+            "BARRIERS": self.layers["river"].source(),
+            "REPORT": str(self.report),
+        }
+        for name in _RESULTS:
+            parameters[name] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        # The task holds none of these, so they must outlive it here.
+        self.algorithm = QgsApplication.processingRegistry().algorithmById("electriplan:plan")
+        self.context, self.feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        self.context.setProject(project)
+        self.task = QgsProcessingAlgRunnerTask(
+            self.algorithm, parameters, self.context, self.feedback
+        )
+        self.task.executed.connect(self._show)
+        QgsApplication.taskManager().addTask(self.task)
+        iface.setActiveLayer(self.layers["buildings"])
+        iface.zoomToActiveLayer()
+
+    def _show(self, succeeded: bool, _results: dict[str, Any]) -> None:
+        self.is_done, bar = True, self.iface.messageBar()
+        if not succeeded:
+            bar.pushWarning("Electriplan", html.escape(self.feedback.textLog()[-300:]))
+            return
+        handleAlgorithmResults(self.algorithm, self.context, feedback=self.feedback)
+        message = bar.createMessage("Electriplan", tr("The synthetic sample is planned."))
+        button = QPushButton(tr("Open the report"))
+        button.clicked.connect(
+            lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.report)))
+        )
+        message.layout().addWidget(button)
+        bar.pushWidget(message)
