@@ -102,13 +102,17 @@ def _allowed(rules: Declaration, kind: Any) -> str:
 def _catalogue(setting: Setting) -> Iterator[str]:
     if not _row_type(setting):
         return
-    columns = {one.name: one.metadata["declaration"] for one in dataclasses.fields(_row_type(setting))}
+    columns = {
+        one.name: one.metadata["declaration"] for one in dataclasses.fields(_row_type(setting))
+    }
     yield f"### {setting.key}\n"
     yield from _table(
         ("Column", "Unit", "Meaning"),
         [(f"`{name}`", rules.unit, rules.description) for name, rules in columns.items()],
     )
-    rows = [tuple(describe_value(getattr(row, name)) for name in columns) for row in setting.default]
+    rows = [
+        tuple(describe_value(getattr(row, name)) for name in columns) for row in setting.default
+    ]
     yield from _table(tuple(columns), rows) if rows else ()
 
 

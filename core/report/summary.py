@@ -8,10 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..plan.model import Mode, Plan
-
-MODE_TITLES = {Mode.GRID: "Grid", Mode.MINIGRID: "Mini-grid", Mode.STANDALONE: "Stand-alone"}
-# From the Okabe-Ito palette, which colour-blind readers can tell apart.
-MODE_COLOURS = {Mode.GRID: "#0072b2", Mode.MINIGRID: "#e69f00", Mode.STANDALONE: "#009e73"}
+from .palette import MODE_TITLES
 
 
 @dataclass(frozen=True)
@@ -34,7 +31,7 @@ class Totals:
 
 def summarise(plan: Plan) -> list[Totals]:
     """A row for each mode, and a last for the whole plan."""
-    rows = [_totals(plan, title, [mode]) for mode, title in MODE_TITLES.items()]
+    rows = [_totals(plan, MODE_TITLES[mode.name.lower()], [mode]) for mode in Mode]
     return [*rows, _totals(plan, "All", list(Mode))]
 
 

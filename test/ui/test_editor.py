@@ -84,12 +84,12 @@ def test_presets_show_whole(editor):
 
 
 def test_a_catalogue_is_edited_as_a_table(editor):
-    catalogue, usual = editor.form.inputs["lv.conductors"], Scenario().lv.conductors
+    catalogue, usual = editor.form.inputs["demand.classes"], Scenario().demand.classes
     catalogue.add_button.click()
-    assert f"lv.conductors[{len(usual) + 1}]" in editor.status.text()
+    assert f"demand.classes[{len(usual) + 1}]" in editor.status.text()
     for column in range(catalogue.table.columnCount()):
         text = catalogue.table.item(0, column).text()
         catalogue.table.item(len(usual), column).setText(text)
     catalogue.table.setCurrentCell(0, 0)
     catalogue.remove_button.click()
-    assert editor.form.scenario().lv.conductors == (*usual[1:], usual[0])
+    assert editor.form.scenario().demand.classes == (*usual[1:], usual[0])
