@@ -24,6 +24,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ..algorithms.language import tr
+from ..algorithms.layers.renderers import dot
 from ..core.sample import write_sample
 
 _LINE_STYLES = {
@@ -47,6 +48,8 @@ class SampleRun:
         for name, layer in self.layers.items():
             if name in _LINE_STYLES:
                 layer.renderer().setSymbol(QgsLineSymbol.createSimple(_LINE_STYLES[name]))
+            else:
+                layer.renderer().setSymbol(dot("#999999"))
             project.addMapLayer(layer)
         parameters = {
             "BUILDINGS": self.layers["buildings"].source(),
@@ -68,6 +71,8 @@ class SampleRun:
         QgsApplication.taskManager().addTask(self.task)
         iface.setActiveLayer(self.layers["buildings"])
         iface.zoomToActiveLayer()
+        # Results load above the active layer.
+        iface.setActiveLayer(self.layers["grid"])
 
     def _show(self, succeeded: bool, _results: dict[str, Any]) -> None:
         self.is_done, bar = True, self.iface.messageBar()

@@ -51,10 +51,11 @@ def wash(colour: str) -> Any:
     return symbol
 
 
-def by_mode(symbol: Symbol) -> Any:
+def by_mode(modes: set[str], symbol: Symbol) -> Any:
     categories = [
         QgsRendererCategory(mode, symbol(MODE_COLOURS[mode]), tr(title))
         for mode, title in MODE_TITLES.items()
+        if mode in modes
     ]
     return QgsCategorizedSymbolRenderer("mode", categories)
 

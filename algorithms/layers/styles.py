@@ -77,7 +77,7 @@ def _styles(table: Table) -> dict[str, Callable[[], Any]]:
         width_mm = 0.6 if symbol is r.thick_line else 0.25
         styles[tr("Conductor")] = partial(r.by_conductor, thinnest_first, width_mm)
     if "mode" in names:
-        styles[tr("Supply")] = partial(r.by_mode, symbol)
+        styles[tr("Supply")] = partial(r.by_mode, set(np.unique(table["mode"]).tolist()), symbol)
     for field, title in (
         ("lcoe", tr("LCOE")),
         ("lcoe_grid", tr("LCOE on the grid")),
