@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_matrix, csgraph
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
-from ..arrays import FloatArray, IntArray, members_by_label
+from ..arrays import NONE, FloatArray, IntArray, members_by_label
 from ..progress import SILENT, Progress
 from .plane import distance
 
@@ -112,19 +112,32 @@ def components(count: int, edges: IntArray) -> IntArray:
     return np.asarray(csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
+def occupied_cells(xy: FloatArray, side_m: float) -> tuple[FloatArray, IntArray, IntArray]:
+    """The squares that hold points, as column and row; each one's first point; each point's."""
+    cells = np.floor(xy / side_m)
+    _, first, cell = np.unique(
+        cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True
+    )
+    return cells[first], first, cell
+
+
+def batches_of_groups(label: IntArray, size: int = 30_000) -> list[IntArray]:
+    """The labelled points in batches of whole groups, of about `size` where groups allow."""
+    counts = np.bincount(label + 1, minlength=1)[1:]
+    batch = np.unique(np.cumsum(counts) // size, return_inverse=True)[1]
+    return [one for one in members_by_label(np.append(batch, NONE)[label]) if len(one)]
+
+
 def components_within(xy: FloatArray, reach_m: float) -> IntArray:
     """Group points that a chain of steps of at most `reach_m` joins: single linkage."""
     # Points in one cell are within reach of each other, so one point stands for each cell. Only
     # where that leaves near cells apart are all their points triangulated.
-    cells = np.floor(xy / max(reach_m * 0.707, 1e-7))
-    _, first, cell = np.unique(
-        cells[:, 0] + 1j * cells[:, 1], return_index=True, return_inverse=True
-    )
+    cells, first, cell = occupied_cells(xy, max(reach_m * 0.707, 1e-7))
 
     def within_reach(pairs: IntArray) -> IntArray:
         return cell[pairs[distance(xy[pairs[:, 0]], xy[pairs[:, 1]]) <= reach_m]]
 
-    near = cKDTree(cells[first]).query_pairs(2, p=np.inf, output_type="ndarray")
+    near = cKDTree(cells).query_pairs(2, p=np.inf, output_type="ndarray")
     label = components(len(first), within_reach(first[near]))
     unsure = np.flatnonzero(np.isin(cell, near[label[near[:, 0]] != label[near[:, 1]]]))
     joins = label[within_reach(unsure[delaunay_edges(xy[unsure])])]

@@ -1,0 +1,60 @@
+"""Settlements as merged buffers.
+
+Ceccato et al. (2025), algorithm 1, doi:10.3390/en18071784.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import NONE, FloatArray, IntArray
+from ..errors import InputError
+from ..geometry.discs import unite_discs
+from ..geometry.graphs import batches_of_groups, components, occupied_cells
+from ..geometry.plane import FLAT, Plane, spatial_order
+from ..progress import SILENT, Progress
+from .model import Settlements, join_polygons
+
+_MOST_JOINED_POINTS = 4_000_000
+
+
+def buffer_settlements(
+    xy: FloatArray,
+    radius_m: float,
+    weight: FloatArray,
+    least_weight: float = 0.0,
+    plane: Plane = FLAT,
+    progress: Progress = SILENT,
+) -> Settlements:
+    """Merge the buffers of points, and keep those whose `weight` sums to at least the least."""
+    order = spatial_order(xy, weight)
+    label = np.full(len(xy), NONE)
+    outlines, land_m2, count, done = [], [np.empty(0)], 0, 0
+    for batch in _separate_batches(xy[order], radius_m, plane):
+        progress.step(done / len(xy))
+        members = order[batch]
+        union = unite_discs(xy[members], radius_m, plane)
+        kept = np.bincount(union.label, weight[members]) >= least_weight * (1 - 1e-12)
+        label[members] = np.where(kept, count + np.cumsum(kept) - 1, NONE)[union.label]
+        outlines.append(union.outlines.where(kept))
+        land_m2.append(union.area_m2[kept])
+        count, done = count + int(kept.sum()), done + len(batch)
+    return Settlements(xy, label, join_polygons(outlines), np.concatenate(land_m2))
+
+
+def _separate_batches(xy: FloatArray, radius_m: float, plane: Plane) -> list[IntArray]:
+    """Sets of points whose buffers meet no other set's, so that each triangulation is small."""
+    if not len(xy):
+        return []
+    cells, _, cell = occupied_cells(xy, 2.002 * radius_m * float(plane.scale(xy).max()) + 0.001)
+    touching = cKDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
+    batches = batches_of_groups(components(len(cells), touching)[cell])
+    largest = max(len(batch) for batch in batches)
+    if largest > _MOST_JOINED_POINTS:
+        raise InputError(
+            f"Buffers of {radius_m:g} m run together over about {largest:,} points, and at most "
+            f"{_MOST_JOINED_POINTS:,} can be merged. Give a smaller distance, leave out thinly "
+            "peopled cells, or work by region."
+        )
+    return batches

@@ -1,0 +1,66 @@
+"""Settlements from population-weighted DBSCAN.
+
+Silinto et al. (2025), step 1, doi:10.1016/j.mex.2025.103153.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import NONE, FloatArray, IntArray, inverse_order, members_by_label
+from ..errors import InputError
+from ..geometry.discs import unite_discs
+from ..geometry.graphs import components
+from ..geometry.plane import FLAT, Plane, spatial_order
+from ..geometry.shapes import hulls
+from ..progress import SILENT, Progress
+from .dbscan import dbscan
+from .model import Settlements, join_polygons
+
+
+def dense_settlements(
+    xy: FloatArray,
+    people: FloatArray,
+    eps_m: float,
+    min_people: float,
+    merged_ids: Sequence[Sequence[int]] = (),
+    plane: Plane = FLAT,
+    progress: Progress = SILENT,
+) -> tuple[Settlements, IntArray]:
+    """The clusters, and each one's number from 0 before any merging.
+
+    Each list of `merged_ids`, which count from 1, becomes one cluster with the lowest of them.
+    """
+    order = spatial_order(xy, people)
+    weight = None if (people == 1).all() else people[order]
+    label = dbscan(xy[order], eps_m, min_people, progress.part(0, 0.6), weight)
+    number, label = _merge(label, merged_ids)
+    groups, outlines, land_m2 = members_by_label(label), [], []
+    drawing = progress.part(0.6, 1)
+    for done, members in enumerate(groups):
+        drawing.step(done / len(groups))
+        # Steps within a cluster are at most Eps, so discs of half that make one shape.
+        union = unite_discs(xy[order[members]], eps_m / 2, plane)
+        outline, area_m2 = union.outlines, union.area_m2[0]
+        if len(outline) > 1:
+            outline = hulls(outline.xy, [np.arange(len(outline.xy))], 0)
+            area_m2 = outline.polygons()[0].area / plane.scale(outline.xy).mean() ** 2
+        outlines.append(outline)
+        land_m2.append(area_m2)
+    label = label[inverse_order(order)]
+    return Settlements(xy, label, join_polygons(outlines), np.array(land_m2)), number
+
+
+def _merge(label: IntArray, merged_ids: Sequence[Sequence[int]]) -> tuple[IntArray, IntArray]:
+    count = int(label.max(initial=NONE)) + 1
+    unknown = [one for ids in merged_ids for one in ids if not 1 <= one <= count]
+    if unknown:
+        raise InputError(
+            f"Cluster {unknown[0]} cannot be merged, as these settings give {count} clusters. "
+            "Take the ids from a run with the same input, Eps and MinPts."
+        )
+    pairs = np.array([(ids[0], one) for ids in merged_ids for one in ids], dtype=int)
+    joined = components(count, pairs.reshape(-1, 2) - 1)
+    return np.unique(joined, return_index=True)[1], np.append(joined, NONE)[label]

@@ -1,0 +1,78 @@
+"""The populated cells of a raster."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import FloatArray, combine
+from ..errors import InputError
+from ..geometry.frame import Frame
+from ..geometry.raster import Raster
+from ..progress import SILENT, Progress
+
+MOST_CELLS = 12_000_000
+_FAR_ABOVE_ANY_CELL = 1e9
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cells that hold people, in metres."""
+
+    xy: FloatArray
+    people: FloatArray
+    sides: FloatArray
+    """Each cell's steps to the next column and to the next row, in shape (cells, 2, 2)."""
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    @property
+    def area_m2(self) -> FloatArray:
+        return np.asarray(np.abs(np.linalg.det(self.sides)))
+
+    @property
+    def diagonal_m(self) -> float:
+        """The longest diagonal of any cell."""
+        across, down = self.sides[:, 0], self.sides[:, 1]
+        return float(max(np.hypot(*(across + sign * down).T).max() for sign in (1, -1)))
+
+
+def populated_cells(blocks: Iterable[Raster], frame: Frame, progress: Progress = SILENT) -> Cells:
+    """The cells above zero, from the blocks of a raster of people in each cell."""
+    found, count, negative = [], 0, 0
+    for block in blocks:
+        progress.check()
+        negative += int(np.count_nonzero(block.values < 0))
+        row, column = np.nonzero(block.values > 0)
+        count += len(row)
+        if count > MOST_CELLS:
+            raise InputError(
+                f"The population raster has over {MOST_CELLS:,} populated cells. Clip it to a "
+                "region, or sum it into larger cells."
+            )
+        if len(row):
+            x, x_column, x_row, y, y_column, y_row = block.transform
+            steps = np.array([[x_column, y_column], [x_row, y_row]])
+            at = np.array([x, y]) + (np.column_stack([column, row]) + 0.5) @ steps
+            xy, across, down = (
+                frame.to_metres(at + step, block.crs, "The population raster")
+                for step in (0, *(steps / 2))
+            )
+            sides = 2 * np.stack([across - xy, down - xy], axis=1)
+            found.append(Cells(xy, block.values[row, column].astype(float), sides))
+    if negative:
+        progress.warn(
+            f"{negative:,} cells of the population raster are below zero and are read as no data."
+        )
+    if not found:
+        raise InputError("The population raster has no cell with people in it.")
+    cells = combine(lambda *parts: np.concatenate(parts), *found)
+    if cells.people.max() > _FAR_ABOVE_ANY_CELL:
+        raise InputError(
+            f"The population raster has a cell of {cells.people.max():.6g} people. If that value "
+            "stands for no data, declare it as the raster's no-data value."
+        )
+    return cells
