@@ -9,6 +9,7 @@ from ..core.report import cluster_tables as tables
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
+from .inputs.variants import variant_choice, variant_settings
 from .job import Job
 
 
@@ -18,7 +19,8 @@ class Mgec(Algorithm):
     GROUP = Group.CLUSTERING
     HELP = (
         "Groups consumers into LV networks that keep within a power and a length limit and cross "
-        "no barrier. Consumers that fit no cluster are left stand-alone.\n"
+        "no barrier. Consumers that fit no cluster are left stand-alone. The variants put "
+        "other methods in place of DBSCAN, or leave out RElect_BUC.\n"
         "Torres-Pérez et al. (2024), doi:10.1016/j.engappai.2024.109249."
     )
 
@@ -29,6 +31,8 @@ class Mgec(Algorithm):
             p.setting("DEFAULT_POWER", "Default power", "demand.power_w"),
             shared.barriers(),
             *shared.mgec_limits(from_scenario=False),
+            variant_choice(from_scenario=False),
+            *p.advanced(*variant_settings(from_scenario=False)),
             *shared.cluster_outputs(),
         ]
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import NONE, FloatArray, IntArray
+from ..arrays import NONE, BoolArray, FloatArray, IntArray
 from ..errors import InputError
 from ..geometry.discs import unite_discs
 from ..geometry.graphs import batches_of_groups, components, occupied_cells
@@ -26,13 +26,19 @@ def buffer_settlements(
     least_weight: float = 0.0,
     plane: Plane = FLAT,
     progress: Progress = SILENT,
+    buffered: BoolArray | None = None,
 ) -> Settlements:
-    """Merge the buffers of points, and keep those whose `weight` sums to at least the least."""
+    """Merge the buffers of all points, or of the `buffered` ones.
+
+    Only settlements whose `weight` sums to `least_weight` or more are kept.
+    """
     order = spatial_order(xy, weight)
+    if buffered is not None:
+        order = order[buffered[order]]
     label = np.full(len(xy), NONE)
     outlines, land_m2, count, done = [], [np.empty(0)], 0, 0
     for batch in _separate_batches(xy[order], radius_m, plane):
-        progress.step(done / len(xy))
+        progress.step(done / len(order))
         members = order[batch]
         union = unite_discs(xy[members], radius_m, plane)
         kept = np.bincount(union.label, weight[members]) >= least_weight * (1 - 1e-12)

@@ -11,9 +11,13 @@ from ..arrays import FloatArray, combine
 from ..errors import InputError
 from ..geometry.frame import Frame
 from ..geometry.raster import Raster
+from ..limits import Limit
 from ..progress import SILENT, Progress
+from ..text.wording import sentence
 
-MOST_CELLS = 12_000_000
+POPULATED_CELLS = Limit(
+    12_000_000, "populated cells", "clip it to a region, or sum it into larger cells"
+)
 _FAR_ABOVE_ANY_CELL = 1e9
 
 
@@ -34,6 +38,11 @@ class Cells:
         return np.asarray(np.abs(np.linalg.det(self.sides)))
 
     @property
+    def side_m(self) -> float:
+        """The longest side of any cell."""
+        return float(np.linalg.norm(self.sides, axis=2).max())
+
+    @property
     def diagonal_m(self) -> float:
         """The longest diagonal of any cell."""
         across, down = self.sides[:, 0], self.sides[:, 1]
@@ -42,37 +51,29 @@ class Cells:
 
 def populated_cells(blocks: Iterable[Raster], frame: Frame, progress: Progress = SILENT) -> Cells:
     """The cells above zero, from the blocks of a raster of people in each cell."""
-    found, count, negative = [], 0, 0
+    found, count, negative, title = [], 0, 0, "the raster"
     for block in blocks:
         progress.check()
+        title = block.title
         negative += int(np.count_nonzero(block.values < 0))
         row, column = np.nonzero(block.values > 0)
         count += len(row)
-        if count > MOST_CELLS:
-            raise InputError(
-                f"The population raster has over {MOST_CELLS:,} populated cells. Clip it to a "
-                "region, or sum it into larger cells."
-            )
+        POPULATED_CELLS.check(count, f"the first part of {title}")
         if len(row):
-            x, x_column, x_row, y, y_column, y_row = block.transform
-            steps = np.array([[x_column, y_column], [x_row, y_row]])
-            at = np.array([x, y]) + (np.column_stack([column, row]) + 0.5) @ steps
             xy, across, down = (
-                frame.to_metres(at + step, block.crs, "The population raster")
-                for step in (0, *(steps / 2))
+                frame.to_metres(block.coordinates(column + right, row + below), block.crs, title)
+                for right, below in ((0.5, 0.5), (1, 0.5), (0.5, 1))
             )
             sides = 2 * np.stack([across - xy, down - xy], axis=1)
             found.append(Cells(xy, block.values[row, column].astype(float), sides))
     if negative:
-        progress.warn(
-            f"{negative:,} cells of the population raster are below zero and are read as no data."
-        )
+        progress.warn(f"{negative:,} cells of {title} are below zero and are read as no data.")
     if not found:
-        raise InputError("The population raster has no cell with people in it.")
+        raise InputError(f"{sentence(title)} has no cell with people in it.")
     cells = combine(lambda *parts: np.concatenate(parts), *found)
     if cells.people.max() > _FAR_ABOVE_ANY_CELL:
         raise InputError(
-            f"The population raster has a cell of {cells.people.max():.6g} people. If that value "
+            f"{sentence(title)} has a cell of {cells.people.max():.6g} people. If that value "
             "stands for no data, declare it as the raster's no-data value."
         )
     return cells

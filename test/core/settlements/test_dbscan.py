@@ -10,8 +10,9 @@ from support.data import places
 from support.places import hamlets, partition, randoms
 
 
-def assert_matches_scikit_learn(xy, eps_m, min_points):
-    label, oracle = dbscan(xy, eps_m, min_points), DBSCAN(eps=eps_m, min_samples=min_points).fit(xy)
+def assert_matches_scikit_learn(xy, eps_m, min_points, weight=None):
+    label = dbscan(xy, eps_m, min_points, weight=weight)
+    oracle = DBSCAN(eps=eps_m, min_samples=min_points).fit(xy, sample_weight=weight)
     core = oracle.core_sample_indices_
     assert ((label < 0) == (oracle.labels_ < 0)).all()
     assert partition(label[core]) == partition(oracle.labels_[core])
@@ -30,6 +31,17 @@ def test_matches_scikit_learn(random):
 def test_matches_scikit_learn_with_twins_and_gaps_of_exactly_eps(random):
     xy = random.integers(0, 15, (150, 2)) * 10.0
     assert_matches_scikit_learn(xy, 10.0, random.integers(1, 6))
+
+
+@given(randoms)
+def test_matches_scikit_learn_with_weights(random):
+    xy = hamlets(random, random.integers(1, 400))
+    weight = random.exponential(2, len(xy)) * random.choice([0, 0.05, 1], len(xy))
+    assert_matches_scikit_learn(xy, random.uniform(5, 250), random.integers(1, 60), weight)
+
+
+def test_fractions_that_sum_to_min_pts_are_enough():
+    assert (dbscan(np.zeros((10, 2)), 5, 1, weight=np.full(10, 0.1)) == 0).all()
 
 
 def test_memory_does_not_grow_with_eps():
