@@ -9,8 +9,10 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..finance import Discounting
+from ..progress import SILENT, Progress
 from ..scenario.demand import Demand
 from .growth import growth_by_year, levelised_growth
+from .profile import class_profiles
 
 
 @dataclass(frozen=True)
@@ -42,21 +44,27 @@ class Consumers:
         demand: Demand,
         power_w: FloatArray | None = None,
         energy_kwh_yr: FloatArray | None = None,
+        class_index: IntArray | None = None,
+        progress: Progress = SILENT,
     ) -> Consumers:
-        """Fill in what is absent or NaN.
+        """Fill in what is absent or NaN from each consumer's class.
 
-        Where only power or only energy is known, the other keeps the defaults' proportion, so a
-        mill is not given a household's energy.
+        Where only power or only energy is known, the other keeps the class's proportion, so a
+        large consumer is not given a household's energy.
         """
+        index = np.zeros(len(xy), dtype=int) if class_index is None else class_index
+        usual = [(one.power_w, one.energy_kwh_yr) for one in class_profiles(demand, progress)]
+        usual_w, usual_kwh_yr = np.array(usual)[index].T
         unknown = np.full(len(xy), np.nan)
         power = unknown if power_w is None else np.asarray(power_w, dtype=float)
         energy = unknown if energy_kwh_yr is None else np.asarray(energy_kwh_yr, dtype=float)
-        size = np.where(np.isnan(power), energy / demand.energy_kwh_yr, power / demand.power_w)
+        size = np.where(np.isnan(power), energy / usual_kwh_yr, power / usual_w)
         size = np.where(np.isnan(size), 1.0, size)
         return cls(
             xy,
-            np.where(np.isnan(power), size * demand.power_w, power),
-            np.where(np.isnan(energy), size * demand.energy_kwh_yr, energy),
+            np.where(np.isnan(power), size * usual_w, power),
+            np.where(np.isnan(energy), size * usual_kwh_yr, energy),
+            index,
         )
 
     def grown(self, demand: Demand, discounting: Discounting) -> Consumers:

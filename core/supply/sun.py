@@ -6,32 +6,29 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.signal import lfilter
 
-from ..arrays import FloatArray, ratio
-from ..demand.profile import HOURS_A_YEAR
+from ..arrays import FloatArray
+from ..demand.year import HOURS_A_YEAR
 from ..errors import InputError
 from ..scenario.resources import Solar
+from .resources.pv import LOW_SUN, Sun, array_tilt_deg, diffuse_fraction
 
-_SOLAR_CONSTANT_KW_M2 = 1.361
 _CLEAREST, _DARKEST = 0.80, 0.08
 # Our own assumptions: how much of a day's weather lasts to the next, and how far days differ.
 _PERSISTENCE, _SPREAD = 0.5, 0.9
-_ALBEDO = 0.2
 
 
 def modelled_irradiance(latitude_deg: float, solar: Solar) -> tuple[FloatArray, FloatArray]:
     """Hourly irradiance in kW/m², in solar time: on level ground, and on an array.
 
-    The array faces the equator, tilted at the latitude. Each day's clearness follows a seeded
-    random walk, so cloudy days come in spells; the first result sums to the annual irradiation.
+    Each day's clearness follows a seeded random walk, so cloudy days come in spells; the first
+    result sums to the annual irradiation.
     """
     hour = np.arange(HOURS_A_YEAR) + 0.5
     year_angle = 2 * np.pi * (hour // 24 + 1) / 365
     declination = np.radians(23.45) * np.sin(year_angle + 2 * np.pi * 284 / 365)
     hour_angle = np.radians(15 * (hour % 24 - 12))
-    latitude = np.radians(latitude_deg)
-    on_array = np.cos(declination) * np.cos(hour_angle)
-    on_ground = np.maximum(np.sin(latitude) * np.sin(declination) + np.cos(latitude) * on_array, 0)
-    above_air = _SOLAR_CONSTANT_KW_M2 * (1 + 0.033 * np.cos(year_angle)) * on_ground
+    sun = Sun.from_angles(declination, hour_angle, latitude_deg, 1 + 0.033 * np.cos(year_angle))
+    above_air = sun.above_air_kw_m2 * sun.on_ground
 
     most = _CLEAREST * above_air.sum()
     if solar.irradiation_kwh_m2_yr >= 0.99 * most:
@@ -48,19 +45,14 @@ def modelled_irradiance(latitude_deg: float, solar: Solar) -> tuple[FloatArray, 
 
     level = brentq(lambda x: clearness(x) @ above_air - solar.irradiation_kwh_m2_yr, -30, 30)
     ground = clearness(level) * above_air
-    diffuse = ground * _diffuse_fraction(clearness(level))
-    # Below 5° of sun the ratio of the cosines runs away.
-    beam_gain = ratio(np.maximum(on_array, 0), np.maximum(on_ground, 0.087))
-    sky = (1 + np.cos(latitude)) / 2
-    return ground, (ground - diffuse) * beam_gain + diffuse * sky + ground * _ALBEDO * (1 - sky)
+    diffuse = ground * diffuse_fraction(clearness(level))
+    tilt_deg = array_tilt_deg(latitude_deg, solar)
+    beam_gain = sun.on_array(tilt_deg, solar.azimuth_deg) / np.maximum(sun.on_ground, LOW_SUN)
+    sky = (1 + np.cos(np.radians(tilt_deg))) / 2
+    reflected = ground * solar.albedo * (1 - sky)
+    return ground, (ground - diffuse) * beam_gain + diffuse * sky + reflected
 
 
 def modelled_pv(latitude_deg: float, solar: Solar) -> FloatArray:
     """Hourly output in kW for each kWp."""
     return modelled_irradiance(latitude_deg, solar)[1] * solar.performance_ratio_pct / 100
-
-
-def _diffuse_fraction(clearness: FloatArray) -> FloatArray:
-    """The correlation of Erbs, Klein and Duffie (1982), up to a clearness of 0.8."""
-    middle = np.polyval([12.336, -16.638, 4.388, -0.1604, 0.9511], clearness)
-    return np.where(clearness <= 0.22, 1 - 0.09 * clearness, middle)

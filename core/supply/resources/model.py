@@ -8,8 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ...arrays import FloatArray, IntArray
-
-MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+from ...demand.year import MONTH_DAYS
 
 YieldMap = Callable[[FloatArray], FloatArray]
 """From places in metres to their yield, as a multiple of the hourly series'."""
