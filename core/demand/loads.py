@@ -68,7 +68,7 @@ def kw_per_unit(title: str, stamps: Stamps | None) -> float | None:
 
 
 def _step_min(stamps: Stamps | None) -> float:
-    steps = [] if stamps is None else np.diff(np.unique(stamps.minute))
+    steps = np.zeros(0) if stamps is None else np.diff(np.unique(stamps.minute))
     return float(np.median(steps)) if len(steps) else 60.0
 
 
