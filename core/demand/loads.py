@@ -59,6 +59,8 @@ def read_load_table(
 
 def kw_per_unit(title: str, stamps: Stamps | None) -> float | None:
     """What turns a column into kW, if its title names a unit of power, or of energy a row."""
+    if title.lower().endswith("_kw"):
+        return 1.0
     for word in map(title_key, re.split(r"[\s_(\[/]+", title)):
         if word in _KW_PER_UNIT:
             return _KW_PER_UNIT[word]

@@ -40,6 +40,11 @@ def class_shapes(demand: Demand) -> FloatArray:
     return np.array([profile.shape for profile in class_profiles(demand)])
 
 
+def own_peak_w(joint_peak_kw: float, consumers: int, demand: Demand) -> float:
+    """The peak of one consumer that, with the scenario's coincidence, gives this joint peak."""
+    return 1000 * joint_peak_kw / consumers / float(coincidence(consumers, demand))
+
+
 def _profile(one: ConsumerClass, demand: Demand, progress: Progress) -> ClassProfile:
     if not one.profile_file:
         shape = yearly_shape(one.daily_shape or demand.daily_shape)
@@ -52,7 +57,6 @@ def _profile(one: ConsumerClass, demand: Demand, progress: Progress) -> ClassPro
     if not total_kwh:
         raise InputError(f"The profile of class '{one.name}' is all zeros; give some hour a load.")
     energy_kwh_yr = one.energy_kwh_yr or total_kwh / one.profile_consumers
-    # The own peak that, with the scenario's coincidence, gives back the table's joint peak.
-    joint_w = 1000 * load.peak_kw * energy_kwh_yr / total_kwh
-    power_w = one.power_w or joint_w / float(coincidence(one.profile_consumers, demand))
+    scale = energy_kwh_yr * one.profile_consumers / total_kwh
+    power_w = one.power_w or scale * own_peak_w(load.peak_kw, one.profile_consumers, demand)
     return ClassProfile(power_w, energy_kwh_yr, load.hourly_kw / total_kwh)

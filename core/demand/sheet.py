@@ -39,6 +39,11 @@ def title_key(title: str) -> str:
     return re.sub(r"[\W_]", "", title).casefold()
 
 
+def class_title(name: str) -> str:
+    """The title of a class's column in the tables that `loadprofile` writes."""
+    return "class_" + re.sub(r"\W+", "_", name) + "_kw"
+
+
 @dataclass(frozen=True)
 class Sheet:
     table: TextTable
@@ -132,7 +137,7 @@ class Sheet:
         columns = [at for at, is_value in enumerate(self.is_value) if is_value]
         columns = [at for at in columns if at not in (*self.stamp_columns, *self._counters)]
         if wanted:
-            found = self.find(wanted, wanted + "kw")
+            found = self.find(wanted, f"{wanted}_kw", class_title(wanted))
             chosen = [] if found is None else [found]
         elif len(columns) == 1:
             chosen = columns

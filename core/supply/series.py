@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..geometry.frame import Frame
 from ..progress import SILENT, Progress
 from ..scenario.resources import Solar, Wind
-from .resources.model import by_hour
+from .resources.model import MONTH_FIELDS, by_hour
 from .resources.pv_files import pv_by_row
 from .resources.weather import Weather
 from .resources.wind import wind_output
@@ -83,7 +83,7 @@ def read_hydro(source: Source, progress: Progress = SILENT) -> FloatArray:
     """The kW that a river can give, from a table of hours or of twelve months."""
     weather = Weather.read(source, None, progress)
     sheet = weather.sheet
-    months = [sheet.find(f"kw_{month:02}") for month in range(1, 13)]
+    months = [sheet.find(field) for field in MONTH_FIELDS]
     if None not in months:
         if len(sheet.rows) > 1:
             raise InputError(f"File '{sheet.name}' holds {len(sheet.rows):,} sites; keep one.")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def make_resources(
     if irradiation is not None:
         usual = _median(irradiation(xy), "irradiation", progress)
         solar = replace(solar, irradiation_kwh_m2_yr=_kwh_m2_yr(usual))
-        pv_factor = _relative(irradiation, usual, lambda values: values)
+        pv_factor = _RelativeYield(irradiation, usual, np.asarray)
     speed_m_s = wind.mean_speed_m_s
     if wind_speed is not None:
         speed_m_s = _median(wind_speed(xy), "wind speed", progress)
@@ -52,7 +53,7 @@ def make_resources(
                 f"The wind speed raster holds {speed_m_s:g} at the consumers; give the mean speed "
                 "in m/s, not the power density."
             )
-        wind_factor = _relative(wind_speed, speed_m_s, lambda values: mean_output(values, wind))
+        wind_factor = _RelativeYield(wind_speed, speed_m_s, partial(mean_output, wind=wind))
     if pv_kw_per_kwp is None:
         pv_kw_per_kwp = modelled_pv(latitude_deg, solar)
     if wind_kw_per_kw is None and speed_m_s:
@@ -85,11 +86,15 @@ def _kwh_m2_yr(value: float) -> float:
     )
 
 
-def _relative(sample: Sampler, usual: float, to_yield: YieldMap) -> YieldMap:
-    usual_yield = to_yield(np.array([usual]))
+@dataclass(frozen=True)
+class _RelativeYield:
+    """The yield at places, over that at the raster's `usual` value."""
 
-    def factor(xy: FloatArray) -> FloatArray:
-        values = sample(xy)
-        return ratio(to_yield(np.where(values > 0, values, usual)), usual_yield, 1.0)
+    sample: Sampler
+    usual: float
+    to_yield: YieldMap
 
-    return factor
+    def __call__(self, xy: FloatArray) -> FloatArray:
+        values = np.append(self.sample(xy), self.usual)
+        yields = self.to_yield(np.where(values > 0, values, self.usual))
+        return ratio(yields[:-1], yields[-1:], 1.0)

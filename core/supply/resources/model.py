@@ -10,6 +10,9 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...demand.year import MONTH_DAYS
 
+MONTH_FIELDS = tuple(f"kw_{month:02}" for month in range(1, 13))
+"""Where a table of hydro sites holds their power."""
+
 YieldMap = Callable[[FloatArray], FloatArray]
 """From places in metres to their yield, as a multiple of the hourly series'."""
 
@@ -49,7 +52,13 @@ class Resources:
     pv_kw_per_kwp: FloatArray
     """After heat, dust and wiring, and before the inverter."""
     wind_kw_per_kw: FloatArray | None = None
-    pv_factor: YieldMap = uniform_yield
-    wind_factor: YieldMap = uniform_yield
+    pv_factor: MONTH_FIELDS = tuple(f"kw_{month:02}" for month in range(1, 13))
+"""Where a table of hydro sites holds their power."""
+
+YieldMap = uniform_yield
+    wind_factor: MONTH_FIELDS = tuple(f"kw_{month:02}" for month in range(1, 13))
+"""Where a table of hydro sites holds their power."""
+
+YieldMap = uniform_yield
     """A turbine gives no more than its rating, so clip the scaled series at 1."""
     hydro: HydroSites = NO_HYDRO

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.signal import lfilter
@@ -34,9 +35,14 @@ def modelled_wind(mean_speed_m_s: float, wind: Wind) -> FloatArray:
 
 def mean_output(mean_speed_m_s: FloatArray, wind: Wind) -> FloatArray:
     """The capacity factor at places of these mean speeds."""
+    return np.asarray(np.interp(mean_speed_m_s, *_output_by_mean(wind)))
+
+
+@lru_cache(maxsize=4)
+def _output_by_mean(wind: Wind) -> tuple[FloatArray, FloatArray]:
     means, speeds = np.linspace(0, 25, 251), _weibull(wind)
     outputs = [wind_output(mean * speeds, wind.speed_height_m, wind).mean() for mean in means]
-    return np.asarray(np.interp(mean_speed_m_s, means, outputs))
+    return means, np.array(outputs)
 
 
 def _weibull(wind: Wind) -> FloatArray:
