@@ -26,6 +26,11 @@ def by_hour(monthly: FloatArray) -> FloatArray:
     return np.repeat(monthly, 24 * MONTH_DAYS, axis=-1)
 
 
+def yearly_mean(monthly: FloatArray) -> FloatArray:
+    """Of twelve values along the last axis, weighted by the months' days."""
+    return np.asarray(monthly @ MONTH_DAYS / MONTH_DAYS.sum())
+
+
 @dataclass(frozen=True)
 class HydroSites:
     """Places for run-of-river plants."""
@@ -52,13 +57,7 @@ class Resources:
     pv_kw_per_kwp: FloatArray
     """After heat, dust and wiring, and before the inverter."""
     wind_kw_per_kw: FloatArray | None = None
-    pv_factor: MONTH_FIELDS = tuple(f"kw_{month:02}" for month in range(1, 13))
-"""Where a table of hydro sites holds their power."""
-
-YieldMap = uniform_yield
-    wind_factor: MONTH_FIELDS = tuple(f"kw_{month:02}" for month in range(1, 13))
-"""Where a table of hydro sites holds their power."""
-
-YieldMap = uniform_yield
+    pv_factor: YieldMap = uniform_yield
+    wind_factor: YieldMap = uniform_yield
     """A turbine gives no more than its rating, so clip the scaled series at 1."""
     hydro: HydroSites = NO_HYDRO
