@@ -54,6 +54,17 @@ class SegmentIndex:
         self._tree = cKDTree(middle)
         self._slack_m = float((length_m / pieces).max()) / 2 + 1e-6
 
+    @property
+    def spots(self) -> FloatArray:
+        """Points spread along all the segments."""
+        return np.asarray(self._tree.data)
+
+    def may_be_within(self, xy: FloatArray, reach_m: FloatArray) -> BoolArray:
+        """True for every point with a segment in its reach, and for some just beyond. Quick."""
+        reach_m = reach_m + self._slack_m
+        bound_m = reach_m.max(initial=0) + 1
+        return np.asarray(self._tree.query(xy, distance_upper_bound=bound_m)[0] <= reach_m)
+
     def spots_near(self, xy: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
         """Up to `count` spots along the segments near each point: their segments and places."""
         piece = self._tree.query(xy, k=list(range(1, min(count, self._tree.n) + 1)))[1]
@@ -93,8 +104,8 @@ class SegmentIndex:
         # Long lines are halved until each part is either far from everything or short.
         while len(line):
             middle = parts.mean(axis=1)
-            reach_m = distance(parts[:, 0], middle) + self._slack_m
-            near = self._tree.query(middle)[0] <= reach_m
+            half_m = distance(parts[:, 0], middle)
+            near, reach_m = self.may_be_within(middle, half_m), half_m + self._slack_m
             short = near & (reach_m <= 4 * self._slack_m + 1.0)
             if short.any():
                 found = self._tree.query_ball_point(middle[short], reach_m[short])

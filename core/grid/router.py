@@ -4,15 +4,21 @@ from __future__ import annotations
 
 from typing import Protocol
 
+import numpy as np
+
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..geometry.barriers import NO_BARRIERS, Barriers
 from ..geometry.plane import FLAT, Plane
+from ..geometry.segments import SegmentIndex
 from ..progress import SILENT, Progress
 from .extension import Extensions
 from .grouping import Grouping
 from .routing import StraightRouter
-from .terrain.surface import Surface
+from .terrain.ground import Ground
+from .terrain.routers import DetourRouter, WayRouter
+from .terrain.shortlist import substation_points
+from .terrain.surface import SNAP_CELLS, Surface
 
 
 class Router(Protocol):
@@ -37,6 +43,9 @@ class Router(Protocol):
     def price_m(self, lines: FloatArray) -> FloatArray:
         """Straight lines in shape (lines, 2, 2); inf where one is blocked."""
 
+    def with_sources(self, sources: FloatArray) -> Router:
+        """The same villages and ground, with one or more of the sources."""
+
 
 def make_router(
     xy: FloatArray,
@@ -47,8 +56,35 @@ def make_router(
     grouping: Grouping | None = None,
     progress: Progress = SILENT,
 ) -> Router:
-    """A router over the `surface`, or in straight lines where there is none."""
-    progress.check()
+    """A router over the `surface`, or in straight lines where there is none.
+
+    Only straight lines that meet no barrier follow the `grouping`.
+    """
     if surface is not None:
-        raise InputError("Routing over a cost surface is not available yet; leave it unset.")
-    return StraightRouter(xy, sources, grouping, barriers, plane)
+        surface = surface.reaching(np.concatenate([xy, substation_points(sources)]))
+        _check_cover(surface, xy, sources, progress)
+        return WayRouter(xy, sources, Ground(barriers, plane, surface), progress)
+    straight = StraightRouter(xy, sources, grouping, plane=plane)
+    if not barriers:
+        return straight
+    return DetourRouter(straight, WayRouter(xy, sources, Ground(barriers, plane), progress))
+
+
+def _check_cover(surface: Surface, xy: FloatArray, sources: FloatArray, progress: Progress) -> None:
+    title = surface.raster.title
+    on_grid = np.concatenate([SegmentIndex(sources).spots, sources.reshape(-1, 2)])
+    if not surface.covers(on_grid).any():
+        raise InputError(
+            f"No grid line or substation lies on the data of {title}, so no route can start. "
+            "Make a cost surface that reaches the grid, and check the CRS of both."
+        )
+    for points, what, fate in (
+        (xy, "places", "no MV line can reach them, so they are served off-grid"),
+        (substation_points(sources), "substations", "no MV line can start at them"),
+    ):
+        missed = np.count_nonzero(~surface.covers(points))
+        if missed:
+            progress.warn(
+                f"{missed:,} of {len(points):,} {what} lie more than {SNAP_CELLS} cells from the "
+                f"data of {title}; {fate}. Widen the cost surface or fill its gaps."
+            )

@@ -20,6 +20,7 @@ from ..network import Network
 from ..progress import SILENT, Progress
 from ..tree import RadialTree
 from .extension import Extensions
+from .grafting import graft, insert_junctions
 from .grouping import Grouping, group_villages
 from .neighbourhood import Neighbourhood
 
@@ -77,18 +78,14 @@ class StraightRouter:
         """Connect more villages, leaving the lines already drawn where they are."""
         taps = self._taps_on(extensions)
         added, taps_source = self._grow(villages & ~extensions.served, taps, None, progress)
-        old, new = extensions.network, added.network
-        offset = len(old.tree)
-        parent = np.append(
-            old.tree.parent, np.where(new.tree.is_root, NONE, new.tree.parent + offset)
-        )
-        xy = np.concatenate([old.xy, new.xy])
         grafted = taps_source & (taps.segment >= len(self.sources))
-        junction = offset + new.tree.root[added.node[grafted]]
-        host = np.flatnonzero(old.has_line)[taps.segment[grafted] - len(self.sources)]
-        _insert_junctions(parent, junction, host, -distance(xy[junction], xy[host]))
-        node = np.where(added.served, added.node + offset, extensions.node)
-        return Extensions(Network.straight(RadialTree(parent), xy, self.plane), node)
+        roots = added.network.tree.root[added.node[grafted]]
+        line = taps.segment[grafted] - len(self.sources)
+        return graft(extensions, added, roots, line, self.plane)
+
+    def with_sources(self, sources: FloatArray) -> StraightRouter:
+        """The same villages, with other sources."""
+        return StraightRouter(self.xy, sources, self.grouping, self.barriers, self.plane)
 
     def _grow(
         self, villages: BoolArray, taps: _Taps, grouping: Grouping | None, progress: Progress
@@ -226,23 +223,12 @@ class _Growth:
         starts = count + np.arange(count)
         parent = np.concatenate([starts, host])
         taps = np.flatnonzero(connected & (host != NONE) & (along < 1))
-        _insert_junctions(parent, starts[taps], host[taps], along[taps])
+        insert_junctions(parent, starts[taps], host[taps], along[taps])
         # A line that starts at a village needs no node of its own there.
         kept = np.concatenate([connected, connected & ((host == NONE) | (along < 1))])
         tree, new_index = RadialTree(parent).keep(kept)
         xy = np.concatenate([self.xy, np.array(self.start)])[kept]
         return Network.straight(tree, xy, plane), np.where(connected, new_index[:count], NONE)
-
-
-def _insert_junctions(
-    parent: IntArray, junction: IntArray, host: IntArray, along: FloatArray
-) -> None:
-    """Thread `junction` nodes into the segments that feed their `host`, ordered by `along`."""
-    order = np.lexsort((along, host))
-    junction, host = junction[order], host[order]
-    is_first, is_last = np.diff(host, prepend=NONE) != 0, np.diff(host, append=NONE) != 0
-    parent[junction] = np.where(is_first, parent[host], np.roll(junction, 1))
-    parent[host[is_last]] = junction[is_last]
 
 
 def _key(gap_m: float) -> int:
