@@ -11,8 +11,21 @@ from .finance import Finance
 from .grid import Grid
 from .lv import Lv
 from .offgrid import Offgrid
+from .options import Options
 from .resources import Rivers, Solar, Wind
-from .supply import Battery, Diesel, Inverter, Minigrid, Pv, Standalone
+from .supply import (
+    Battery,
+    Diesel,
+    Hydro,
+    Inverter,
+    Kit,
+    Milp,
+    Minigrid,
+    Pv,
+    Sizing,
+    Standalone,
+    Turbine,
+)
 from .terrain import Terrain
 
 
@@ -27,12 +40,18 @@ class Scenario(Section):
     solar: Solar = field(default_factory=Solar)
     wind: Wind = field(default_factory=Wind)
     rivers: Rivers = field(default_factory=Rivers)
+    options: Options = field(default_factory=Options)
+    sizing: Sizing = field(default_factory=Sizing)
+    milp: Milp = field(default_factory=Milp)
     pv: Pv = field(default_factory=Pv)
+    turbine: Turbine = field(default_factory=Turbine)
+    hydro: Hydro = field(default_factory=Hydro)
     battery: Battery = field(default_factory=Battery)
     inverter: Inverter = field(default_factory=Inverter)
     diesel: Diesel = field(default_factory=Diesel)
     minigrid: Minigrid = field(default_factory=Minigrid)
     standalone: Standalone = field(default_factory=Standalone)
+    kit: Kit = field(default_factory=Kit)
     lv: Lv = field(default_factory=Lv)
     grid: Grid = field(default_factory=Grid)
     terrain: Terrain = field(default_factory=Terrain)

@@ -3,25 +3,69 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
-from .declare import GISELE, ONSSET, Section, setting
+from .declare import CILLER, GISELE, ONSSET, REQUIRED, Section, SettingError, setting
 
 
 @dataclass(frozen=True)
-class Pv(Section):
+class Unit(Section):
+    """One size in a catalogue."""
+
+    size: float = setting(REQUIRED, "kW or kWh", "Rating", low=0.001, high=1e6)
+    price_pct: float = setting(
+        100.0, "%", "Price of each kW or kWh, as a share of the installed price", low=1, high=10000
+    )
+
+
+def _units(description: str, *rows: tuple[float, float]) -> Any:
+    return setting(tuple(Unit(*row) for row in rows), "", description)
+
+
+def _module(size: float, unit: str) -> Any:
+    return setting(size, unit, "Sizes are whole multiples of this", low=0.001, high=1e4)
+
+
+_BY_SIZE = "Prices by size; a size between two rows is priced between them"
+_ON_OFFER = "The sizes on offer; a larger plant has several of the largest"
+
+
+@dataclass(frozen=True)
+class Catalogued(Section):
+    """A component with a catalogue of `units`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        sizes = [unit.size for unit in vars(self)["units"]]
+        if not sizes:
+            raise SettingError("units", "is empty; give at least one size.")
+        if len(set(sizes)) < len(sizes):
+            raise SettingError("units", "has a size twice; keep one.")
+
+
+@dataclass(frozen=True)
+class Pv(Catalogued):
     """Photovoltaic arrays."""
 
     cost_kw: float = setting(1400.0, "¤/kWp", "Installed price", ONSSET)
+    units: tuple[Unit, ...] = _units(_BY_SIZE, (10, 100), (100, 90), (1000, 75))
+    module_kw: float = _module(0.005, "kWp")
     om_kw_yr: float = setting(10.0, "¤/kWp/yr", "Upkeep", GISELE)
+    degradation_pct_yr: float = setting(0.5, "%/yr", "Output lost with each year of age", high=10)
     life_yr: float = setting(20.0, "yr", "Life", GISELE, low=1, high=100)
 
 
 @dataclass(frozen=True)
-class Battery(Section):
+class Battery(Catalogued):
     """Batteries."""
 
     cost_kwh: float = setting(300.0, "¤/kWh", "Installed price", ONSSET)
+    units: tuple[Unit, ...] = _units(_BY_SIZE, (30, 100), (300, 90), (3000, 75))
+    module_kwh: float = _module(0.02, "kWh")
     om_pct: float = setting(2.0, "%/yr", "Upkeep, as a share of the price", high=100)
+    end_capacity_pct: float = setting(
+        80.0, "%", "Capacity left at the end of its life", low=1, high=100
+    )
     life_yr: float = setting(
         15.0, "yr", "Life, if cycling does not end it first", GISELE, low=1, high=100
     )
@@ -33,18 +77,53 @@ class Battery(Section):
 
 
 @dataclass(frozen=True)
-class Inverter(Section):
+class Inverter(Catalogued):
     """Inverters, rated for the peak load."""
 
     cost_kw: float = setting(300.0, "¤/kW", "Installed price", GISELE)
+    units: tuple[Unit, ...] = _units(_BY_SIZE, (10, 100), (100, 85), (1000, 65))
+    module_kw: float = _module(0.01, "kW")
     life_yr: float = setting(10.0, "yr", "Life", low=1, high=100)
 
 
 @dataclass(frozen=True)
-class Diesel(Section):
+class Turbine(Catalogued):
+    """Wind turbines."""
+
+    cost_kw: float = setting(1800.0, "¤/kW", "Installed price", GISELE)
+    units: tuple[Unit, ...] = _units(
+        _ON_OFFER,
+        *((0.3, 200), (0.6, 185), (1, 170), (2, 155), (3, 145), (5, 135), (10, 120), (15, 115)),
+        *((20, 110), (30, 105), (50, 100)),
+    )
+    om_pct: float = setting(3.0, "%/yr", "Upkeep, as a share of the price", high=100)
+    life_yr: float = setting(20.0, "yr", "Life", low=1, high=100)
+
+
+@dataclass(frozen=True)
+class Hydro(Catalogued):
+    """Run-of-river plants, and the lines from them."""
+
+    cost_kw: float = setting(8000.0, "¤/kW", "Installed price, with civil works", GISELE)
+    units: tuple[Unit, ...] = _units(_BY_SIZE, (1, 185), (10, 125), (50, 100), (1000, 40))
+    module_kw: float = _module(0.5, "kW")
+    om_pct: float = setting(2.0, "%/yr", "Upkeep of plant and line", high=100)
+    life_yr: float = setting(40.0, "yr", "Life of plant and line", GISELE, low=1, high=100)
+    radius_m: float = setting(5000.0, "m", "Farthest that a site may be from a cluster", high=1e5)
+    line_cost_km: float = setting(20000.0, "¤/km", "Installed price of the line", GISELE)
+
+
+@dataclass(frozen=True)
+class Diesel(Catalogued):
     """Diesel gensets."""
 
     cost_kw: float = setting(500.0, "¤/kW", "Installed price", ONSSET)
+    units: tuple[Unit, ...] = _units(
+        _ON_OFFER,
+        *((1, 180), (2, 170), (3, 160), (5, 150), (7.5, 145), (10, 140), (13, 138), (16, 137)),
+        *((20, 130), (25, 125), (30, 120), (40, 112), (50, 106), (65, 103), (80, 100), (100, 95)),
+        *((130, 90), (160, 86), (200, 82), (250, 78), (320, 74), (400, 72), (500, 70)),
+    )
     smallest_kw: float = setting(5.0, "kW", "The smallest genset on offer")
     om_kw_h: float = setting(0.03, "¤/kW/h", "Upkeep for each rated kW and running hour")
     life_yr: float = setting(20.0, "yr", "Life, if running does not end it first", low=1, high=100)
@@ -55,6 +134,31 @@ class Diesel(Section):
         0.08145, "l/kW/h", "Fuel for each rated kW and running hour", ONSSET
     )
     fuel_l_kwh: float = setting(0.246, "l/kWh", "Fuel for each kWh made", ONSSET)
+    co2_kg_l: float = setting(2.64, "kg/l", "CO₂ from a litre of fuel", GISELE)
+
+
+@dataclass(frozen=True)
+class Sizing(Section):
+    """What every sized system must meet, over the horizon."""
+
+    max_unserved_pct: float = setting(10.0, "%", "Most demand that may go unserved", high=100)
+    min_renewable_pct: float = setting(
+        0.0, "%", "Least share of the served energy that no genset made", high=100
+    )
+
+
+@dataclass(frozen=True)
+class Milp(Section):
+    """Sizing by mixed-integer programming."""
+
+    typical_days: int = setting(6, "", "Days that stand for a year", low=1, high=60)
+    periods: int = setting(3, "", "Runs of years that stand for the horizon", low=1, high=30)
+    load_reserve_pct: float = setting(10.0, "%", "Reserve, as a share of the load", high=100)
+    renewable_reserve_pct: float = setting(
+        10.0, "%", "Further reserve, as a share of the PV and wind power in use", high=100
+    )
+    time_limit_s: float = setting(30.0, "s", "Time limit", low=0.1, high=86400)
+    gap_pct: float = setting(1.0, "%", "Gap to the best bound at which to stop", high=100)
 
 
 @dataclass(frozen=True)
@@ -79,3 +183,23 @@ class Standalone(Section):
         high=1000,
     )
     service_yr: float = setting(60.0, "¤/yr", "Service visits to one system")
+
+
+_TABLE_7 = f"{CILLER}, table 7"
+
+
+@dataclass(frozen=True)
+class Kit(Section):
+    """A DC solar kit: one size, for one consumer."""
+
+    cost_yr: float = setting(172.8, "¤/yr", "Investment and operation", _TABLE_7)
+    pv_kw: float = setting(0.18, "kWp", "Panel", _TABLE_7, high=100)
+    battery_kwh: float = setting(0.978, "kWh", "Battery", _TABLE_7, high=1000)
+    life_yr: float = setting(5.0, "yr", "Life", _TABLE_7, low=1, high=100)
+    unserved_cost_kwh: float = setting(
+        0.98, "¤/kWh", "Cost of energy that a kit does not serve", _TABLE_7
+    )
+    max_unserved_pct: float = setting(
+        50.0, "%", "No kit is offered where it would leave more of the demand unserved", high=100
+    )
+    max_power_w: float = setting(500.0, "W", "No kit is offered to a consumer with a higher peak")

@@ -1,0 +1,91 @@
+"""Arrays that are slow to make, kept in memory and on disk under a hash of their inputs."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import FloatArray
+
+_MOST_IN_MEMORY, _MOST_ON_DISK = 200, 1000
+_PREFIX = "lookup-"
+_memory: dict[str, FloatArray] = {}
+
+
+def cached(inputs: Sequence[object], make: Callable[[], FloatArray]) -> FloatArray:
+    """What `make` gave for the same inputs, or else gives now. The disk may fail freely."""
+    digest = hashlib.sha256(model_version().encode())
+    for one in inputs:
+        is_array = isinstance(one, np.ndarray)
+        data = np.asarray(one, dtype=float).tobytes() if is_array else repr(one).encode()
+        digest.update(hashlib.sha256(data).digest())
+    key = digest.hexdigest()[:40]
+    values = _memory.get(key)
+    if values is None:
+        values = _read(key)
+        if values is None:
+            values = make()
+            _write(key, values)
+        values.setflags(write=False)
+        if len(_memory) >= _MOST_IN_MEMORY:
+            forget()
+        _memory[key] = values
+    return values
+
+
+def forget() -> None:
+    """Empty the memory, and leave the disk."""
+    _memory.clear()
+
+
+@cache
+def model_version() -> str:
+    """A hash of the code that makes the tables, so that no change to it meets an old table."""
+    supply = Path(__file__).parent
+    files = [*sorted(supply.glob("design/*.py")), supply / "tables.py", supply / "systems.py"]
+    files += [supply.parent / "finance.py", supply.parent / "demand" / "growth.py"]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def cache_folder() -> Path:
+    if os.environ.get("ELECTRIPLAN_CACHE"):
+        return Path(os.environ["ELECTRIPLAN_CACHE"])
+    system = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
+    usual = "Library/Caches" if sys.platform == "darwin" else ".cache"
+    return (Path(system) if system else Path.home() / usual) / "electriplan"
+
+
+def _read(key: str) -> FloatArray | None:
+    try:
+        path = cache_folder() / f"{_PREFIX}{key}.npz"
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return np.asarray(archive[key], dtype=float)
+    except Exception:  # NumPy, zipfile and zlib each fail in ways of their own on a damaged file.
+        return None
+
+
+def _write(key: str, values: FloatArray) -> None:
+    # RuntimeError is for a user with no home folder.
+    with suppress(OSError, RuntimeError):
+        folder = cache_folder()
+        folder.mkdir(parents=True, exist_ok=True)
+        handle, name = tempfile.mkstemp(".part", _PREFIX, folder)
+        try:
+            with os.fdopen(handle, "wb") as file:
+                np.savez_compressed(file, **{key: values})
+            Path(name).replace(folder / f"{_PREFIX}{key}.npz")
+        finally:
+            Path(name).unlink(missing_ok=True)
+        files = list(folder.glob(f"{_PREFIX}{'[0-9a-f]' * len(key)}.npz"))
+        if len(files) > _MOST_ON_DISK:
+            for old in sorted(files, key=lambda one: one.stat().st_mtime)[: _MOST_ON_DISK // 2]:
+                old.unlink()

@@ -1,0 +1,1 @@
+"""Sizing one kind of system for given loads: simulation, prices, search and MILP."""

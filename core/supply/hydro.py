@@ -1,0 +1,59 @@
+"""Which cluster gets which river site, and what the line from it costs."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import NONE, FloatArray, IntArray, expand
+from ..demand.profile import HOURS_A_YEAR
+from ..scenario.model import Scenario
+from ..scenario.options import HYDRO
+from .design.catalogue import part_catalogues
+from .loads import Loads
+from .resources.model import MONTH_DAYS, HydroSites
+from .systems import Systems
+
+
+def assign_sites(
+    loads: Loads, peak_kw: FloatArray, rival_yr: FloatArray, sites: HydroSites, scenario: Scenario
+) -> IntArray:
+    """Each cluster's site within the radius, or `NONE`. No water is given twice.
+
+    Pairs are taken in order of their estimated saving on `rival_yr`, the cost without hydro.
+    """
+    hydro, chosen = scenario.hydro, np.full(len(loads), NONE)
+    if not len(loads) or not len(sites):
+        return chosen
+    near = cKDTree(sites.xy).query_ball_point(loads.xy, hydro.radius_m)
+    cluster, _ = expand(np.array([len(some) for some in near]))
+    site = np.concatenate(near).astype(int)
+    useful = (loads.total_kwh_yr[cluster] > 0) & sites.monthly_kw.any(axis=1)[site]
+    cluster, site = cluster[useful], site[useful]
+
+    energy_kwh_yr, river_kw = loads.total_kwh_yr[cluster], sites.monthly_kw[site]
+    served = np.minimum(river_kw * HOURS_A_YEAR / energy_kwh_yr[:, None], 1) @ MONTH_DAYS / 365
+    plants = part_catalogues(scenario)[HYDRO]
+    plant = plants.price(plants.at_least(np.minimum(river_kw.max(axis=1), peak_kw[cluster])))
+    length_m = np.hypot(*(loads.xy[cluster] - sites.xy[site]).T)
+    yearly = scenario.finance.discounting.yearly_factor(hydro.life_yr, hydro.om_pct / 100)
+    avoided_yr = np.fmin(rival_yr[cluster], energy_kwh_yr * scenario.demand.unserved_cost_kwh)
+    saving_yr = served * avoided_yr - (plant + length_m / 1000 * hydro.line_cost_km) * yearly
+
+    taken = set()
+    order = np.lexsort((*sites.xy[site].T, *loads.xy[cluster].T, -saving_yr))
+    for one, its, water in np.column_stack([cluster, site, sites.water[site]])[order].tolist():
+        if water not in taken and chosen[one] == NONE:
+            chosen[one] = its
+            taken.add(water)
+    return chosen
+
+
+def with_line(systems: Systems, length_m: FloatArray, scenario: Scenario) -> Systems:
+    hydro = scenario.hydro
+    investment = length_m / 1000 * hydro.line_cost_km
+    return systems.plus(
+        investment=investment,
+        hydro_yr=investment * scenario.finance.discounting.yearly_factor(hydro.life_yr),
+        om_yr=investment * hydro.om_pct / 100,
+    )
