@@ -1,0 +1,116 @@
+"""The cheapest conductors that keep every path within the voltage limit.
+
+It is a knapsack problem on a tree, solved by dynamic programming from the leaves: each node
+tabulates the least cost of its subtree against the drop that is left for it. A table holds a few
+budgets only, but with the exact drop of each answer, so no rounding adds up along a path.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray
+from ..tree import RadialTree
+from .passes import any_by_label
+
+_SMALL_FEEDER = 10
+_FINE_BUDGETS = 64
+_COARSE_BUDGETS = 24
+_NEAR_SIZES = 6
+_ROUNDING = 1e-12
+
+
+def choose_conductors(
+    tree: RadialTree, cost: FloatArray, drop: FloatArray, limit: float
+) -> tuple[IntArray, BoolArray]:
+    """Each segment's conductor, and for each node whether its tree can keep within `limit`.
+
+    `cost` and `drop` have a row a node and a column a conductor, in order of falling drop. A
+    conductor that cannot carry a segment's current has an infinite cost.
+    """
+    count, sizes = cost.shape
+    rows, allowed = np.arange(count), np.isfinite(cost)
+    choice = cost.argmin(axis=1)
+    strongest = sizes - 1 - allowed[:, ::-1].argmax(axis=1)
+    too_far = tree.sum_upstream(drop[rows, strongest]) > limit
+    possible = ~any_by_label(tree.root, too_far | ~allowed[rows, choice], count)[tree.root]
+    # Only the paths to nodes that the cheapest conductors leave too low can gain from better ones.
+    too_low = possible & (tree.sum_upstream(drop[rows, choice]) > limit)
+    critical = (tree.sum_downstream(too_low.astype(float)) > 0) & ~tree.is_root
+    feeders, nodes = tree.keep(critical)[0], rows[critical]
+
+    is_small = np.bincount(feeders.root)[feeders.root] <= _SMALL_FEEDER
+    near = np.minimum(choice[nodes] + _NEAR_SIZES - 1, sizes - 1)
+    tight = (feeders.sum_upstream(drop[nodes, near]) > limit / 2) | ~allowed[nodes, near]
+    is_hard = any_by_label(feeders.root, tight, len(nodes))[feeders.root]
+    for kept, width, budgets in (
+        (is_small & ~is_hard, _NEAR_SIZES, _FINE_BUDGETS),
+        (~is_small & ~is_hard, _NEAR_SIZES, _COARSE_BUDGETS),
+        (is_hard, sizes, _FINE_BUDGETS),
+    ):
+        if kept.any():
+            at = nodes[kept, None]
+            options = np.minimum(choice[at] + np.arange(min(width, sizes)), sizes - 1)
+            table = _Tables(feeders.keep(kept)[0], cost[at, options], drop[at, options], budgets)
+            choice[at[:, 0]] = options[np.arange(len(at)), table.solve(limit)]
+    return choice, possible
+
+
+class _Tables:
+    """Nodes are held level by level, siblings together. Option 0 is each one's cheapest."""
+
+    def __init__(self, tree: RadialTree, cost: FloatArray, drop: FloatArray, budgets: int) -> None:
+        count, self.budgets = len(tree), budgets
+        depth = tree.sum_upstream(np.ones(count)).astype(np.int64)
+        order = np.lexsort((tree.parent, depth))
+        self.place = np.argsort(order)
+        self.parent = self.place[tree.parent[order]]
+        bounds = np.cumsum(np.bincount(depth)).tolist()
+        self.levels = [slice(*pair) for pair in zip(bounds, bounds[1:])]
+        self.cost, self.drop = cost[order], drop[order]
+        self.least = np.where(np.isfinite(self.cost), self.drop, np.inf).min(axis=1)
+        self.least_above = tree.sum_upstream(self.least[self.place])[order]
+        self.most_above = tree.sum_upstream(drop[:, 0])[order]
+        self.low, self.per_step = np.zeros(count), np.zeros(count)
+        # Column 0 answers a budget that nothing meets.
+        self.value, self.used = np.zeros((2, count, budgets + 1))
+        self.value[:, 0] = np.inf
+
+    def solve(self, limit: float) -> IntArray:
+        """Each node's option, in the tree's own order."""
+        self._tabulate(limit)
+        option, left = np.zeros(len(self.low), dtype=np.int64), np.zeros(len(self.low))
+        for depth, level in enumerate(self.levels):
+            budget = left[self.parent[level]] if depth else np.full(level.stop, limit)
+            option[level] = self._try(level, budget[:, None])[0][:, 0].argmin(axis=1)
+            left[level] = budget - self.drop[level][np.arange(len(budget)), option[level]]
+        return option[self.place]
+
+    def _tabulate(self, limit: float) -> None:
+        need, most = np.zeros((2, len(self.low)))
+        steps = np.linspace(0, 1, self.budgets)
+        for level in self.levels[:0:-1]:
+            is_first = np.diff(self.parent[level], prepend=-1) != 0
+            first = np.flatnonzero(is_first)
+            above = self.parent[level][first]
+            need[above] = np.maximum.reduceat(need[level] + self.least[level], first)
+            most[above] = np.maximum.reduceat(most[level] + self.drop[level, 0], first)
+            low = np.maximum(need[above], limit - self.most_above[above])
+            span = np.maximum(np.minimum(most[above], limit - self.least_above[above]) - low, 1e-9)
+            self.low[above], self.per_step[above] = low, (self.budgets - 1) / span
+            budget = (low[:, None] + span[:, None] * steps)[np.cumsum(is_first) - 1]
+            value, cell = self._try(level, budget)
+            option = value.argmin(axis=2)
+            best = np.arange(option.size).reshape(option.shape) * value.shape[2] + option
+            used = self.used.take(cell.take(best)) + np.take_along_axis(self.drop[level], option, 1)
+            self.value[above, 1:] = np.add.reduceat(value.take(best), first)
+            self.used[above, 1:] = np.maximum.reduceat(used, first)
+
+    def _try(self, level: slice, budget: FloatArray) -> tuple[FloatArray, IntArray]:
+        """The cost by node, budget and option, and the cell of the node's table that gives it."""
+        left = budget[:, :, None] - (self.drop[level, None, :] - _ROUNDING)
+        place = (left - self.low[level, None, None]) * self.per_step[level, None, None]
+        cell = np.clip(place + 2, 1, self.budgets, out=place).astype(np.int64)
+        cell += (np.arange(level.start, level.stop) * (self.budgets + 1))[:, None, None]
+        cell -= self.used.take(cell) > left
+        return self.value.take(cell) + self.cost[level, None, :], cell

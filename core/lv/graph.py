@@ -1,0 +1,207 @@
+"""The places that lines may join, and the lines that could join them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, ratio, sum_by_label
+from ..geometry.barriers import Barriers
+from ..geometry.graphs import components, delaunay_edges_within, spanning_forest
+from ..geometry.plane import Plane, distance
+from ..geometry.segments import SegmentIndex
+from ..progress import Progress
+from ..tree import RadialTree
+from .catalogue import Catalogue
+from .passes import any_by_label, distinct_pairs, first_by_label
+from .poles import share_poles
+
+_ALL_PAIRS_UP_TO = 12
+"""For so few points, listing every pair is faster than a triangulation."""
+_NEAR_ROAD_M = 150.0
+_ON_ROAD_M = 8.0
+
+
+@dataclass(frozen=True)
+class Context:
+    """All that a design depends on, besides its consumers."""
+
+    catalogue: Catalogue
+    barriers: Barriers
+    plane: Plane
+    roads: SegmentIndex | None
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Consumers, sorted by group and then by place."""
+
+    index: IntArray
+    """Each one's place in the whole sorted input."""
+    xy: FloatArray
+    power_kw: FloatArray
+    energy_kwh_yr: FloatArray
+    site_xy: FloatArray
+    """A given site, held by the consumer nearest to it; NaN for all others."""
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def take(self, rows: BoolArray | IntArray | slice) -> Loads:
+        return combine(lambda values: values[rows], self)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Poles that serve consumers, given sites, points on roads and junctions."""
+
+    xy: FloatArray
+    network: IntArray
+    slack_m: FloatArray
+    """How far each may move."""
+    is_site: BoolArray
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes with their consumers, and a spanning forest among candidate edges."""
+
+    loads: Loads
+    node: IntArray
+    """The node that serves each consumer."""
+    nodes: Nodes
+    edges: IntArray
+    route_m: FloatArray
+    """Each edge's length, less the discount along roads."""
+    in_tree: BoolArray
+    count: int
+    """Networks are numbered below this."""
+
+    def __len__(self) -> int:
+        return len(self.nodes.xy)
+
+    @cached_property
+    def weight_kw(self) -> FloatArray:
+        """Each node's load. A trace for each consumer gives even idle networks a centre."""
+        return sum_by_label(self.node, self.loads.power_kw + 1e-9, len(self))
+
+    def rooted(self, roots: IntArray | None = None) -> RadialTree:
+        """The forest, hung from `roots` or from each network's first node."""
+        if roots is None:
+            roots = first_by_label(self.nodes.network, self.count)
+        return RadialTree.from_edges(len(self), self.edges[self.in_tree], roots[roots != NONE])
+
+    def of_networks(self, kept: BoolArray) -> Graph:
+        return self.of_nodes(kept[self.nodes.network])
+
+    def of_nodes(self, kept: BoolArray) -> Graph:
+        number, served = np.cumsum(kept) - 1, kept[self.node]
+        inside = kept[self.edges[:, 0]] & kept[self.edges[:, 1]]
+        return Graph(
+            self.loads.take(served),
+            number[self.node[served]],
+            combine(lambda values: values[kept], self.nodes),
+            number[self.edges[inside]],
+            self.route_m[inside],
+            self.in_tree[inside],
+            self.count,
+        )
+
+    def without_dead_ends(self) -> Graph:
+        """Leave out the branches that lead to no consumer or site."""
+        roots = np.append(self.node, NONE)[
+            first_by_label(self.nodes.network[self.node], self.count)
+        ]
+        needed = (self.weight_kw > 0) | self.nodes.is_site
+        if needed.all() and not (roots == NONE).any():
+            return self
+        leads_on = self.rooted(roots).sum_downstream(needed.astype(float)) > 0
+        return self.of_nodes(leads_on & (roots != NONE)[self.nodes.network])
+
+
+def shortest_graph(loads: Loads, group: IntArray, context: Context) -> Graph:
+    """Each group's poles and minimum spanning tree. Barriers may part it into several networks.
+
+    `group` ascends from 0 with no gap.
+    """
+    lv, barriers = context.catalogue.lv, context.barriers
+    extra_xy, extra_group, is_site = _further_points(loads, group, context)
+    xy = np.concatenate([loads.xy, extra_xy])
+    edges = neighbour_edges(xy, np.append(group, extra_group), context.progress)
+    node, slack_m = np.arange(len(xy)), np.zeros(len(xy))
+    if lv.poles:
+        power_kw = np.append(loads.power_kw, np.zeros(len(extra_xy)))
+        homes = edges[(edges < len(loads)).all(axis=1)]
+        node, xy, radius_m = share_poles(xy, power_kw, homes, context.catalogue, barriers)
+        edges = distinct_pairs(node[edges], len(xy))
+        slack_m = lv.service_drop_m - radius_m
+    if barriers:
+        edges = edges[~barriers.crossed_by(xy[edges])]
+    route_m = distance(xy[edges[:, 0]], xy[edges[:, 1]])
+    on_road = _on_road(xy, edges, context.roads)
+    route_m[on_road] *= 1 - lv.road_discount_pct / 100
+    in_tree = np.zeros(len(edges), dtype=bool)
+    in_tree[spanning_forest(len(xy), edges, np.round(route_m, 5))] = True
+
+    extra = node[len(loads) :]
+    slack_m[extra] = np.inf
+    slack_m[extra[is_site]] = 0
+    slack_m[edges[on_road & in_tree]] = 0
+    network = components(len(xy), edges[in_tree])
+    nodes = Nodes(xy, network, slack_m, np.isin(np.arange(len(xy)), extra[is_site]))
+    graph = Graph(loads, node[: len(loads)], nodes, edges, route_m, in_tree, network.max() + 1)
+    return graph.without_dead_ends() if len(extra) else graph
+
+
+def neighbour_edges(xy: FloatArray, group: IntArray, progress: Progress) -> IntArray:
+    """Edges within each group that hold its minimum spanning tree, and the likely short cuts."""
+    order = np.argsort(group, kind="stable")
+    size = np.bincount(group)
+    is_small = size <= _ALL_PAIRS_UP_TO
+    later = (np.cumsum(size)[group[order]] - np.arange(len(xy)) - 1) * is_small[group[order]]
+    first, step = expand(later)
+    pairs = order[np.column_stack([first, first + 1 + step])]
+    large = np.where(is_small, NONE, np.cumsum(~is_small) - 1)[group]
+    # A triangulation joins all twins to one of them; a chain lets them share poles.
+    is_twin = (np.diff(xy, axis=0) == 0).all(axis=1) & (np.diff(group) == 0)
+    chain = np.flatnonzero(is_twin)[:, None] + [0, 1]
+    edges = np.concatenate([pairs, delaunay_edges_within(xy, large, progress.part(0, 0)), chain])
+    return distinct_pairs(edges, len(xy))
+
+
+def demand_centres(xy: FloatArray, power: FloatArray, group: IntArray) -> FloatArray:
+    """Each group's demand-weighted centre; its plain centre where it has no demand."""
+    weight = np.where(np.bincount(group, power)[group] > 0, power, 1.0)
+    sums = np.column_stack([np.bincount(group, weight * along) for along in xy.T])
+    return ratio(sums, np.bincount(group, weight)[:, None])
+
+
+def _further_points(
+    loads: Loads, group: IntArray, context: Context
+) -> tuple[FloatArray, IntArray, BoolArray]:
+    """The fixed sites and the roadside points: their places, their groups, and which are sites."""
+    given = ~np.isnan(loads.site_xy[:, 0])
+    xy, owner = loads.site_xy[given], group[given]
+    shared = np.bincount(group) > 1
+    if context.catalogue.lv.siting == "centre":
+        free = np.flatnonzero(shared & ~any_by_label(group, given, len(shared)))
+        xy = np.concatenate([xy, demand_centres(loads.xy, loads.power_kw, group)[free]])
+        owner = np.append(owner, free)
+    sites = len(xy)
+    if context.roads is not None:
+        roadside = context.roads.nearest(loads.xy)[1]
+        near = (distance(roadside, loads.xy) <= _NEAR_ROAD_M) & shared[group]
+        xy, owner = np.concatenate([xy, roadside[near]]), np.append(owner, group[near])
+    return xy, owner, np.arange(len(xy)) < sites
+
+
+def _on_road(xy: FloatArray, edges: IntArray, roads: SegmentIndex | None) -> BoolArray:
+    if roads is None:
+        return np.zeros(len(edges), dtype=bool)
+    on_road = (distance(xy, roads.nearest(xy)[1]) <= _ON_ROAD_M)[edges].all(axis=1)
+    middle = xy[edges[on_road]].mean(axis=1)
+    on_road[on_road] = distance(middle, roads.nearest(middle)[1]) <= _ON_ROAD_M
+    return np.asarray(on_road)

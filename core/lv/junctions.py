@@ -1,0 +1,129 @@
+"""Shorter trees: junctions between the consumers (Steiner points), and poles moved into line."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray, IntArray, combine, ratio
+from ..geometry.barriers import Barriers
+from ..geometry.plane import distance
+from .graph import Context, Graph, Nodes
+from .passes import first_by_label, first_choices
+
+_LEAST_GAIN_M = 0.2
+_ROUNDS = 2
+_MOVES = 4
+
+
+def shorten(graph: Graph, context: Context) -> Graph:
+    """The graph's forest alone, with junctions added and its free nodes moved."""
+    catalogue = context.catalogue
+    # A junction adds a line, and so half a pole on average.
+    least_gain_m = (
+        _LEAST_GAIN_M + catalogue.pole_price * catalogue.yearly / catalogue.least_m_yr / 2
+    )
+    nodes, edges = graph.nodes, graph.edges[graph.in_tree]
+    length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
+    is_free = graph.route_m[graph.in_tree] >= length_m - 1e-9
+    roadside, edges = edges[~is_free], edges[is_free]
+    if catalogue.lv.poles:
+        nodes = _settle(graph, nodes, edges, context.barriers)
+    for _ in range(_ROUNDS):
+        nodes, edges = _add_junctions(nodes, edges, least_gain_m, context.barriers)
+    nodes = replace(nodes, slack_m=np.where(np.isinf(nodes.slack_m), np.inf, 0.0))
+    nodes = _settle(graph, nodes, edges, context.barriers)
+    edges = np.concatenate([edges, roadside])
+    length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
+    in_tree = np.ones(len(edges), dtype=bool)
+    return replace(graph, nodes=nodes, edges=edges, route_m=length_m, in_tree=in_tree)
+
+
+def _settle(graph: Graph, nodes: Nodes, edges: IntArray, barriers: Barriers) -> Nodes:
+    """Move each node, within its slack, towards where its lines are shortest (Weiszfeld)."""
+    count = len(nodes.xy)
+    here, there = np.concatenate([edges, edges[:, ::-1]]).T
+    moves = nodes.slack_m[here] > 0
+    here, there = here[moves], there[moves]
+    home = nodes.xy[:, 0] + 1j * nodes.xy[:, 1]
+    place = home
+    for _ in range(_MOVES):
+        step = place[there] - place[here]
+        pull = 1 / np.maximum(np.abs(step), 1e-3)
+        step *= pull
+        force = np.bincount(here, step.real, count) + 1j * np.bincount(here, step.imag, count)
+        # A pole's service drops hold it back, so a slight bend in the line is left alone.
+        held = np.where(np.isinf(nodes.slack_m), 0.0, 0.3)
+        strength = np.maximum(1 - ratio(held, np.abs(force), 1.0), 0)
+        shift = place - home + 0.7 * force * ratio(strength, np.bincount(here, pull, count), 0.0)
+        place = home + shift * np.minimum(ratio(nodes.slack_m, np.abs(shift), 0.0), 1)
+    xy = np.column_stack([place.real, place.imag])
+    if barriers:
+        _undo_crossings(graph, nodes.xy, xy, edges, barriers)
+    return replace(nodes, xy=xy)
+
+
+def _undo_crossings(
+    graph: Graph, old_xy: FloatArray, xy: FloatArray, edges: IntArray, barriers: Barriers
+) -> None:
+    changed = (xy != old_xy).any(axis=1)
+    served = np.flatnonzero(changed[graph.node])
+    drops = np.stack([graph.loads.xy[served], xy[graph.node[served]]], axis=1)
+    back = graph.node[served[barriers.crossed_by(drops)]]
+    xy[back] = old_xy[back]
+    while changed.any():
+        suspects = edges[changed[edges].any(axis=1)]
+        back = suspects[barriers.crossed_by(xy[suspects])].ravel()
+        changed[:] = False
+        changed[back] = (xy[back] != old_xy[back]).any(axis=1)
+        xy[back] = old_xy[back]
+
+
+def _add_junctions(
+    nodes: Nodes, edges: IntArray, least_gain_m: float, barriers: Barriers
+) -> tuple[Nodes, IntArray]:
+    """Replace pairs of lines that meet at under 120° by three that meet at their Fermat point."""
+    place = nodes.xy[:, 0] + 1j * nodes.xy[:, 1]
+    here, there = edges.ravel(), edges[:, ::-1].ravel()
+    arm = place[there] - place[here]
+    # Round each node, every line is paired with the next one anticlockwise.
+    order = np.argsort(here * 2**20 + ((np.angle(arm) + 4) * 2**17).astype(np.int64), kind="stable")
+    hub = here[order]
+    following = np.arange(1, len(order) + 1)
+    is_last = np.diff(hub, append=-1) != 0
+    following[is_last] = first_by_label(hub, len(place))[hub[is_last]]
+    ends = np.column_stack([order, order[following]])
+    a, b = arm[ends].T
+    turn = a.conj() * b
+    gain_m = np.abs(a) + np.abs(b) - np.abs(_apex(a, b))
+    pays = (turn.imag > 0) & (turn.real > -0.5 * np.abs(turn)) & (gain_m > least_gain_m)
+    pays &= _is_under_120(-a, b - a) & _is_under_120(-b, a - b)
+    best = np.flatnonzero(pays)[np.argsort(-np.round(gain_m[pays], 5), kind="stable")]
+    best = best[first_choices(ends[best] // 2, len(edges))]
+
+    apex = _apex(a[best], b[best])
+    # The point lies towards the apex, where that line meets the circle round the outer triangle.
+    centre, towards = (a[best] + b[best] + apex) / 3, apex / np.abs(apex)
+    junction = place[hub[best]] + towards * (2 * (centre * towards.conj()).real - np.abs(apex))
+    xy = np.column_stack([junction.real, junction.imag])
+    corners = np.column_stack([hub[best], there[ends[best]]])
+    if barriers:
+        arms = np.stack([nodes.xy[corners.ravel()], np.repeat(xy, 3, axis=0)], axis=1)
+        clear = ~barriers.crossed_by(arms).reshape(-1, 3).any(axis=1)
+        best, xy, corners = best[clear], xy[clear], corners[clear]
+    count = len(best)
+    added = Nodes(xy, nodes.network[hub[best]], np.full(count, np.inf), np.zeros(count, dtype=bool))
+    new_edges = np.column_stack([corners.ravel(), np.repeat(len(place) + np.arange(count), 3)])
+    kept = np.delete(edges, ends[best].ravel() // 2, axis=0)
+    return combine(lambda *parts: np.concatenate(parts), nodes, added), np.vstack([kept, new_edges])
+
+
+def _apex(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The far corner of the equilateral triangle on a and b. Its distance is the Steiner length."""
+    return np.asarray(a + (b - a) * np.exp(-1j * np.pi / 3))
+
+
+def _is_under_120(a: FloatArray, b: FloatArray) -> BoolArray:
+    turn = a.conj() * b
+    return np.asarray(turn.real > -0.5 * np.abs(turn))

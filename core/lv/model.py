@@ -1,0 +1,109 @@
+"""Designed LV networks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
+from ..costs import Cost
+from ..tree import RadialTree
+from .catalogue import Catalogue
+from .passes import least_by_label
+from .wiring import Wiring
+
+
+@dataclass(frozen=True)
+class LvDesigns:
+    """Networks with one source each. All arrays but `label` have one entry a network."""
+
+    label: IntArray
+    """Each consumer's network, or `NONE`."""
+    group: IntArray
+    """The given label of each network's consumers. It ascends."""
+    wiring: Wiring
+    catalogue: Catalogue
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    def total(self, values: FloatArray) -> FloatArray:
+        """Sum the consumers' `values` in each network."""
+        return sum_by_label(self.label, values, len(self))
+
+    @property
+    def consumers(self) -> IntArray:
+        return np.bincount(self.label + 1, minlength=len(self) + 1)[1:]
+
+    @property
+    def site_xy(self) -> FloatArray:
+        return self.wiring.xy[self._source]
+
+    @property
+    def peak_kw(self) -> FloatArray:
+        """The consumers' joint peak, without losses."""
+        return self.wiring.flow_kw[self._source]
+
+    @cached_property
+    def length_m(self) -> FloatArray:
+        """Lines and service drops."""
+        return self._sum(self.wiring.length_m)
+
+    @cached_property
+    def reach_m(self) -> FloatArray:
+        """The longest path from the source."""
+        return self._most(RadialTree(self.wiring.parent).sum_upstream(self.wiring.length_m))
+
+    @cached_property
+    def drop_pct(self) -> FloatArray:
+        return self._most(self.wiring.drop_pct)
+
+    @property
+    def poles(self) -> IntArray:
+        return self._sum(self.wiring.poles.astype(float)).astype(np.int64)
+
+    @cached_property
+    def cost(self) -> Cost:
+        """Lines, poles and service drops, with upkeep. No meters, transformer or losses."""
+        wiring, catalogue = self.wiring, self.catalogue
+        return Cost(self._sum(wiring.investment(catalogue)), self._sum(wiring.cost_yr(catalogue)))
+
+    @cached_property
+    def losses_kwh_yr(self) -> FloatArray:
+        return self._sum(self.wiring.losses_kwh_yr)
+
+    @cached_property
+    def transformer_units(self) -> tuple[IntArray, IntArray]:
+        """The catalogue's row, and how many of it."""
+        return self.catalogue.transformers(self.wiring.kva[self._source])
+
+    @property
+    def transformer_kva(self) -> FloatArray:
+        size, units = self.transformer_units
+        return self.catalogue.transformer_kva[size] * units
+
+    @property
+    def transformer(self) -> Cost:
+        """What a network needs only if the grid feeds it."""
+        size, units = self.transformer_units
+        return self.catalogue.transformer_cost(self.catalogue.transformer_price[size] * units)
+
+    def where(self, kept: BoolArray) -> LvDesigns:
+        """The kept networks, numbered afresh. The consumers of the others get `NONE`."""
+        number = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
+        wiring = self.wiring.where(kept[self.wiring.network])
+        wiring = replace(wiring, network=number[wiring.network])
+        return LvDesigns(number[self.label], self.group[kept], wiring, self.catalogue)
+
+    @cached_property
+    def _source(self) -> IntArray:
+        roots = np.flatnonzero(self.wiring.parent == NONE)
+        return roots[np.argsort(self.wiring.network[roots])]
+
+    def _sum(self, values: FloatArray) -> FloatArray:
+        return sum_by_label(self.wiring.network, values, len(self))
+
+    def _most(self, values: FloatArray) -> FloatArray:
+        return values[least_by_label(self.wiring.network, -values, len(self))]
