@@ -66,6 +66,8 @@ def mgec(
     barriers=(),
     longest_path=False,
     centre=centre_as_published,
+    first_phase=None,
+    uses_buc=True,
 ):
     """The valid clusters, as trees whose graph holds `centres` and `reach`."""
 
@@ -78,11 +80,14 @@ def mgec(
     for barrier in barriers:
         small = np.array([node for node in small if not barrier.contains(Point(xy[node]))], int)
     clusters = []
-    for group in potential_clusters(xy[small], eps, min_cons) if len(small) else []:
+    first_phase = first_phase or (lambda xy: potential_clusters(xy, eps, min_cons))
+    for group in first_phase(xy[small]) if len(small) else []:
         graph = _weighted_graph(small[group], xy, power, max_long, barriers)
         for nodes in nx.connected_components(graph):
             whole = nx.minimum_spanning_tree(graph.subgraph(nodes))
-            trees = [whole] if within_limits(whole) else _buc(graph.subgraph(nodes), within_limits)
+            trees = [whole]
+            if not within_limits(whole):
+                trees = _buc(graph.subgraph(nodes), within_limits) if uses_buc else []
             clusters += [tree for tree in trees if len(tree) >= min_cons]
     for tree in clusters:
         tree.graph["centres"], tree.graph["reach"] = centre(tree, longest_path)
