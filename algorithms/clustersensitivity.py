@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.report.sensitivity import sensitivity_report, sensitivity_table
-from ..core.settlements.sensitivity import Land, study_sensitivity
+from ..core.settlements.sensitivity import study_sensitivity
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs import population as inputs
@@ -51,15 +51,6 @@ class ClusterSensitivity(Algorithm):
                     None,
                     1e-6,
                 ),
-                p.number(
-                    "CELL_SIZE",
-                    "Cell size for points (m)",
-                    "Clustered land is the squares of this size that hold a clustered point. A "
-                    "raster has its own cells.",
-                    100,
-                    1,
-                    100_000,
-                ),
             ),
             p.output_layer("OUTPUT", "Indicators", "A row for each Eps and MinPts.", p.TABLE),
             p.output_file("REPORT", "Report", "Plots of the indicators and the k-distances."),
@@ -70,17 +61,20 @@ class ClusterSensitivity(Algorithm):
         eps_m = read_numbers(job.text("EPS_VALUES"), "EPS_VALUES", 0.01, 1e6)
         min_people = read_numbers(job.text("MIN_PTS_VALUES"), "MIN_PTS_VALUES", 0.001)
         population = inputs.read_population(job, progress.part(0, 0.1))
-        xy, cells = population.xy, population.cells
-        if cells:
-            land = Land(np.arange(len(xy)), cells.area_m2 / population.frame.plane.scale(xy) ** 2)
-        else:
-            land = Land.of_squares(xy, job.number("CELL_SIZE"))
         study_m2 = 1e6 * job.number("STUDY_AREA") if job.is_set("STUDY_AREA") else 0.0
         study = study_sensitivity(
-            xy, population.people, land, eps_m, min_people, study_m2, progress.part(0.1, 0.9)
+            population.xy,
+            population.people,
+            eps_m,
+            min_people,
+            study_m2,
+            population.frame.plane,
+            progress.part(0.1, 0.9),
         )
-        if study.study_m2 < study.land_m2.max():
-            progress.warn("The clusters cover more land than the study area given; check its unit.")
+        if 0 < 2 * study_m2 < study.land_m2.max():
+            progress.warn(
+                "The clusters cover far more land than the study area given; check its unit."
+            )
         for count, knee_m, even_m in zip(study.min_people, study.knee_m, study.even_eps_m):
             if np.isnan(knee_m):
                 progress.warn(f"MinPts {count:g} is more than all the people of the input.")

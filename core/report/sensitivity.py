@@ -57,7 +57,7 @@ def _indicator_plot(study: Sensitivity, label: str, values: FloatArray | IntArra
     axes = new_plot("Eps (m)", label, (4.3, 3.1))
     for count, row in zip(study.min_people, values):
         axes.plot(study.eps_m, row, marker="o", markersize=4, label=f"{count:g}")
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.06 * np.nan_to_num(values).max() or 1)
     axes.legend(**_LEGEND)
     return inline_svg(axes.figure)
 

@@ -34,10 +34,6 @@ class Cells:
         return len(self.xy)
 
     @property
-    def area_m2(self) -> FloatArray:
-        return np.asarray(np.abs(np.linalg.det(self.sides)))
-
-    @property
     def side_m(self) -> float:
         """The longest side of any cell."""
         return float(np.linalg.norm(self.sides, axis=2).max())

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry import LineString, Point
 from shapely.ops import unary_union
+from shapely.prepared import prep
 from shapely.validation import make_valid
 
 from ..arrays import BoolArray, FloatArray
@@ -97,7 +98,7 @@ def _holding(polygons: list[Any], zone: Any, progress: Progress) -> BoolArray:
         progress.check()
         low, high = np.reshape(polygon.bounds, (2, 2))
         near = xy[((low <= xy) & (xy <= high)).all(axis=1)].tolist()
-        holds[at] = any(polygon.intersects(Point(one)) for one in near)
+        holds[at] = any(map(prep(polygon).intersects, map(Point, near)))
     return holds
 
 

@@ -14,31 +14,15 @@ import numpy as np
 from ..arrays import NONE, FloatArray, IntArray, ratio
 from ..errors import InputError
 from ..geometry.graphs import occupied_cells
-from ..geometry.plane import spatial_order
+from ..geometry.plane import FLAT, Plane, spatial_order
 from ..geometry.shapes import hulls
 from ..progress import SILENT, Progress
+from .buffering import buffer_settlements
 from .dbscan import core_distances_m, grow_clusters
 
 MOST_RUNS = 400
 _MOST_CURVE_POINTS = 30_000
-
-
-@dataclass(frozen=True)
-class Land:
-    """The ground that points stand for: each lies in a plot, which several may share."""
-
-    plot: IntArray
-    plot_m2: FloatArray
-
-    @classmethod
-    def of_squares(cls, xy: FloatArray, side_m: float) -> Land:
-        _, first, square = occupied_cells(xy, side_m)
-        return cls(square, np.full(len(first), side_m**2))
-
-    def around_m2(self, xy: FloatArray) -> float:
-        """The study area where none is given: the points' convex hull, widened by half a plot."""
-        hull = hulls(xy, [np.arange(len(xy))], float(np.sqrt(self.plot_m2.max())) / 2)
-        return max(float(hull.polygons()[0].area), float(self.plot_m2.sum()))
+_HULL_MARGIN_M = 50.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +36,7 @@ class Sensitivity:
     clusters: IntArray
     people: FloatArray
     land_m2: FloatArray
+    """Within half of Eps of a clustered point, as DBSCAN's outlines are."""
     sorted_core_m: list[FloatArray]
     """For each MinPts, the points' k-distances in rising order."""
 
@@ -61,7 +46,8 @@ class Sensitivity:
 
     @property
     def area_pct(self) -> FloatArray:
-        return 100 * self.land_m2 / self.study_m2
+        # Land round the outermost points spills over the study area's edge.
+        return np.minimum(100 * self.land_m2 / self.study_m2, 100)
 
     @property
     def people_km2(self) -> FloatArray:
@@ -85,10 +71,10 @@ def knee(rising: FloatArray) -> int:
 def study_sensitivity(
     xy: FloatArray,
     people: FloatArray,
-    land: Land,
     eps_m: Sequence[float],
     min_people: Sequence[float],
     study_m2: float = 0.0,
+    plane: Plane = FLAT,
     progress: Progress = SILENT,
 ) -> Sensitivity:
     """Run DBSCAN for every pair of values. With no `study_m2`, the points' hull is the area."""
@@ -102,7 +88,7 @@ def study_sensitivity(
     if not people.sum() > 0:
         raise InputError("The input holds no people.")
     order = spatial_order(xy, people)
-    xy, people, plot = xy[order], people[order], land.plot[order]
+    xy, people = xy[order], people[order]
     weight = None if (people == 1).all() else people
     # The curve needs distances beyond any Eps, which are dear; an even sample draws it as well.
     sample_xy = xy[:: 1 + len(xy) // _MOST_CURVE_POINTS]
@@ -112,17 +98,26 @@ def study_sensitivity(
         core_m = core_distances_m(xy, mins, weight, all_eps_m[-1], progress.part(0.2, 0.4))
     clusters, clustered, land_m2 = np.zeros(shape, dtype=int), np.zeros(shape), np.zeros(shape)
     for done, at in enumerate(np.ndindex(shape)):
-        progress.step(0.4 + 0.6 * done / clusters.size)
+        part = progress.part(
+            0.4 + 0.6 * done / clusters.size, 0.4 + 0.6 * (done + 1) / clusters.size
+        )
         label = grow_clusters(xy, core_m[at[0]] <= all_eps_m[at[1]], all_eps_m[at[1]])
         clusters[at], clustered[at] = label.max() + 1, people[label != NONE].sum()
-        land_m2[at] = land.plot_m2[np.unique(plot[label != NONE])].sum()
+        land_m2[at] = _land_m2(xy[label != NONE], all_eps_m[at[1]], plane, part)
     return Sensitivity(
         np.array(all_eps_m),
         np.array(mins),
         float(people.sum()),
-        study_m2 or land.around_m2(xy),
+        study_m2 or hulls(xy, [np.arange(len(xy))], _HULL_MARGIN_M).polygons()[0].area,
         clusters,
         clustered,
         land_m2,
         [np.sort(one[np.isfinite(one)]) for one in curves_m],
     )
+
+
+def _land_m2(xy: FloatArray, eps_m: float, plane: Plane, progress: Progress) -> float:
+    # Points this close add next to nothing to each other's disc.
+    xy = xy[occupied_cells(xy, eps_m / 40)[1]]
+    found = buffer_settlements(xy, eps_m / 2, np.ones(len(xy)), 0, plane, progress)
+    return float(found.land_m2.sum())

@@ -140,7 +140,7 @@ def test_merging_keeps_the_other_ids():
 
 def test_sensitivity_gives_the_four_indicators(tmp_path):
     page = tmp_path / "page.html"
-    values = {"EPS_VALUES": "100, 50", "MIN_PTS_VALUES": "10; 99", "STUDY_AREA": 2, "CELL_SIZE": 10}
+    values = {"EPS_VALUES": "100, 50", "MIN_PTS_VALUES": "10; 99", "STUDY_AREA": 2}
     found = rows(dense("clustersensitivity", REPORT=page, **values)["OUTPUT"])
     assert [(one["eps_m"], one["min_pts"], one["clusters"]) for one in found] == [
         (50, 10, 1),
@@ -148,9 +148,10 @@ def test_sensitivity_gives_the_four_indicators(tmp_path):
         (50, 99, 0),
         (100, 99, 0),
     ]
+    land_m2 = sum(column(dense(EPS=100, MIN_PTS=10)["OUTPUT"], "land_m2"))
     names = ("people_pct", "area_pct", "people_km2", "eq2_eps_m")
     assert [found[1][name] for name in names] == pytest.approx(
-        [100 * 42 / 48, 100 * 400 / 2e6, 42 / 400e-6, math.sqrt(10 / (48 / 2e6 * math.pi))]
+        [100 * 42 / 48, land_m2 / 2e4, 42e6 / land_m2, math.sqrt(10 / (48 / 2e6 * math.pi))]
     )
     assert found[2]["knee_m"] is None and found[2]["people_km2"] is None
     assert page.read_text(encoding="utf-8").count("<svg") == 5

@@ -33,7 +33,6 @@ def test_each_cell_gets_its_share_and_people_are_conserved(random):
     count = np.zeros(values.shape)
     np.add.at(count, tuple(np.floor(raster.cells(households.xy, FRAME)).astype(int)), 1)
     assert np.abs(count - np.nan_to_num(values) / size).max() < 1
-    assert cells.area_m2 == pytest.approx(8600)
 
 
 def test_thin_land_keeps_its_people_where_they_live():
