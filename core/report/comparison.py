@@ -1,0 +1,75 @@
+"""The comparison of clustering variants, as a table and a page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..clustering.comparison import Trial, sum_of_ranks
+from ..clustering.variants import VARIANTS, Explorer
+from .pages import render
+from .plots import inline_svg, new_plot
+from .table import Column, Table
+
+_STATISTICS = {"max": ("Most", np.max), "mean": ("Mean", np.mean), "min": ("Least", np.min)}
+
+
+def comparison_table(trials: Sequence[Trial], power_w: FloatArray) -> Table:
+    """One row a variant, as in the paper's tables 4, 5 and 10. Statistics are of valid clusters."""
+    variants = [VARIANTS[trial.limits.variant] for trial in trials]
+    limits, valid = [trial.limits for trial in trials], [trial.clusters for trial in trials]
+    eps_m = np.ma.masked_array(
+        [one.eps_m for one in limits], [one.explorer is not Explorer.DBSCAN for one in variants]
+    )
+    groups = np.ma.masked_array(
+        [one.groups for one in limits], [not one.needs_groups for one in variants]
+    )
+    score = sum_of_ranks(trials)
+    columns = [
+        ("variant", "Variant", [one.variant for one in limits]),
+        ("method", "Method", [one.title for one in variants]),
+        ("eps_m", "Eps (m)", eps_m),
+        ("groups", "NC given", groups),
+        ("clusters", "Clusters, valid or not", [trial.found for trial in trials]),
+        ("clustered", "Consumers in any cluster", [trial.found_consumers for trial in trials]),
+        ("valid", "Valid clusters", [len(one) for one in valid]),
+        ("consumers", "Consumers in valid clusters", [one.consumers.sum() for one in valid]),
+        ("lv_m", "LV lines (m)", [one.lv_m.sum() for one in valid]),
+        ("cost_yr", "Total cost a year", [trial.cost_yr for trial in trials]),
+        ("cluster_s", "Clustering time (s)", [trial.clustering_s for trial in trials]),
+        ("time_s", "Time with costing (s)", [trial.time_s for trial in trials]),
+        ("rank_sum", "Sum of ranks", score),
+        ("rank", "Place by sum of ranks", 1 + (score < score[:, None]).sum(axis=1)),
+    ]
+    for name, label, samples in (
+        ("size", "consumers in a cluster", [one.consumers for one in valid]),
+        ("reach", "MaxLongC (m)", [one.reach_m for one in valid]),
+        ("power", "power of a cluster (W)", [one.total(power_w) for one in valid]),
+        ("lv", "LV lines of a cluster (m)", [one.lv_m for one in valid]),
+    ):
+        for suffix, (word, statistic) in _STATISTICS.items():
+            values = [float(statistic(one)) if len(one) else np.nan for one in samples]
+            columns.append((f"{name}_{suffix}", f"{word} {label}", values))
+    return Table([Column(name, label, np.asanyarray(values)) for name, label, values in columns])
+
+
+def comparison_report(table: Table, currency: str, warnings: Sequence[str] = ()) -> str:
+    names = [column.name for column in table.columns]
+    cells = zip(*(column.cells() for column in table.columns))
+    axes = new_plot("Time to cluster and cost (s)", f"Total cost ({currency} a year)")
+    for name, method, time_s, cost_yr, marker in zip(
+        *(table[name] for name in ("variant", "method", "time_s", "cost_yr")), "osD^vPX"
+    ):
+        axes.plot(time_s, cost_yr, marker, markersize=8, alpha=0.85, label=f"{name}: {method}")
+    axes.set_xlim(0, 1.08 * table["time_s"].max())
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return render(
+        "comparison.html",
+        rows=[dict(zip(names, row)) for row in cells],
+        plot=inline_svg(axes.figure),
+        currency=currency,
+        warnings=warnings,
+    )
