@@ -12,8 +12,10 @@ from typing import Callable
 import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray
+from ..geometry.graphs import components, spanning_forest
 from ..progress import SILENT, Progress
-from .centre import TOLERANCE_M, Reach
+from ..tree import RadialTree
+from .centre import TOLERANCE_M, Reach, find_centres, hang
 
 _EDGES_AT_ONCE = 2048
 
@@ -29,19 +31,25 @@ def merge_bottom_up(
 ) -> BoolArray:
     """Which `edges`, tried in the given order, end up switched on. They form a forest."""
     limit_m, limit_w = max_long_m + TOLERANCE_M, pot_max_w * (1 + 1e-12)
-    forest = _CentredForest(len(power_w), limit_m, reach)
-    cluster = list(range(len(power_w)))
-    members = [[node] for node in cluster]
-    cluster_w, cluster_m = power_w.tolist(), [0.0] * len(cluster)
+    active = _sure_edges(edges, length_m, power_w, limit_m, limit_w)
+    piece = components(len(power_w), edges[active])
+    roots = find_centres(piece, edges[active], length_m[active], reach)[0]
+    tree, own_m = hang(len(piece), edges[active], length_m[active], roots)
+    forest = _CentredForest(tree, own_m, limit_m, reach)
+    cluster = list(range(len(roots)))
+    members = [[one] for one in cluster]
+    cluster_w, cluster_m = np.bincount(piece, power_w).tolist(), np.bincount(piece, own_m).tolist()
     # Under the branch total, one of two joined clusters lies wholly in a branch of the centre.
     branch_limit_m = limit_m if reach is Reach.BRANCH_TOTAL else math.inf
-    active = np.zeros(len(edges), dtype=bool)
-    for start in range(0, len(edges), _EDGES_AT_ONCE):
-        progress.step(start / len(edges))
-        rows = slice(start, start + _EDGES_AT_ONCE)
-        batch = zip(range(start, rows.stop), *edges[rows].T.tolist(), length_m[rows].tolist())
-        for index, one, other, line_m in batch:
-            large, small = cluster[one], cluster[other]
+    undecided = np.flatnonzero(piece[edges[:, 0]] != piece[edges[:, 1]])
+    for start in range(0, len(undecided), _EDGES_AT_ONCE):
+        progress.step(start / len(undecided))
+        rows = undecided[start : start + _EDGES_AT_ONCE]
+        ends = (*edges[rows].T.tolist(), *piece[edges[rows]].T.tolist())
+        for index, line_m, one, other, its, others in zip(
+            rows.tolist(), length_m[rows].tolist(), *ends
+        ):
+            large, small = cluster[its], cluster[others]
             if (
                 large == small
                 or cluster_w[large] + cluster_w[small] > limit_w
@@ -52,13 +60,38 @@ def merge_bottom_up(
             active[index] = True
             if len(members[large]) < len(members[small]):
                 large, small = small, large
-            for node in members[small]:
-                cluster[node] = large
+            for member in members[small]:
+                cluster[member] = large
             members[large] += members[small]
             members[small].clear()
             cluster_w[large] += cluster_w[small]
             cluster_m[large] += cluster_m[small] + line_m
     return active
+
+
+def _sure_edges(
+    edges: IntArray, length_m: FloatArray, power_w: FloatArray, limit_m: float, limit_w: float
+) -> BoolArray:
+    """The edges that need no search for a centre, which are most of them.
+
+    Until a cluster of Kruskal's algorithm has more line in all than the limit on its reach, or
+    too much power, none of its edges can be refused; and each edge that leaves it comes later.
+    """
+    count = len(power_w)
+    forest = spanning_forest(count, edges, np.arange(len(edges), dtype=float))
+    above, total_w, total_m = list(range(count)), power_w.tolist(), [0.0] * count
+    sure = np.zeros(len(edges), dtype=bool)
+    rows = zip(forest.tolist(), *edges[forest].T.tolist(), length_m[forest].tolist())
+    for index, one, other, line_m in rows:
+        while above[one] != one:
+            above[one] = one = above[above[one]]
+        while above[other] != other:
+            above[other] = other = above[above[other]]
+        above[other] = one
+        total_w[one] += total_w[other]
+        total_m[one] += total_m[other] + line_m
+        sure[index] = total_m[one] <= limit_m and total_w[one] <= limit_w
+    return sure
 
 
 class _CentredForest:
@@ -68,16 +101,22 @@ class _CentredForest:
     join costs a walk along that path, not over both trees.
     """
 
-    def __init__(self, count: int, limit_m: float, reach: Reach) -> None:
+    def __init__(self, tree: RadialTree, line_m: FloatArray, limit_m: float, reach: Reach) -> None:
         self.limit_m = limit_m
         self.fold: Callable[[float, float], float] = max
         if reach is Reach.BRANCH_TOTAL:
             self.fold = operator.add
-        self.neighbours: list[list[int]] = [[] for _ in range(count)]
-        self.parent = [NONE] * count
+        self.parent: list[int] = tree.parent.tolist()
         # The line from each node's parent, and the parent's reach through that line.
-        self.line_m = [0.0] * count
-        self.reach_m = [0.0] * count
+        self.line_m: list[float] = line_m.tolist()
+        self.reach_m = [0.0] * len(tree)
+        self.neighbours: list[list[int]] = [[] for _ in self.parent]
+        for node in tree.leaves_first.tolist():
+            self.reach_m[node] += self.line_m[node]
+            if (above := self.parent[node]) != NONE:
+                self.reach_m[above] = self.fold(self.reach_m[above], self.reach_m[node])
+                self.neighbours[node].append(above)
+                self.neighbours[above].append(node)
 
     def try_join(self, one: int, other: int, line_m: float) -> bool:
         near, far = self._climb(one), self._climb(other)

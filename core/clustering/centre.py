@@ -23,6 +23,15 @@ class Reach(Enum):
     LONGEST_PATH = "longest_path"
 
 
+def hang(
+    count: int, edges: IntArray, length_m: FloatArray, roots: IntArray
+) -> tuple[RadialTree, FloatArray]:
+    """A forest hung from its `roots`, and the length of the line above each node."""
+    tree, line_m = RadialTree.from_edges(count, edges, roots), np.zeros(count)
+    line_m[np.where(tree.parent[edges[:, 0]] == edges[:, 1], *edges.T)] = length_m
+    return tree, line_m
+
+
 def find_centres(
     piece: IntArray, edges: IntArray, length_m: FloatArray, reach: Reach
 ) -> tuple[IntArray, FloatArray]:
@@ -31,16 +40,11 @@ def find_centres(
     Ties go to the node with most lines, as in the paper, then to the lowest index.
     """
 
-    def hung_from(roots: IntArray) -> tuple[RadialTree, FloatArray]:
-        tree, line_m = RadialTree.from_edges(len(piece), edges, roots), np.zeros(len(piece))
-        line_m[np.where(tree.parent[edges[:, 0]] == edges[:, 1], *edges.T)] = length_m
-        return tree, line_m
-
     def first_by(*keys: FloatArray | IntArray) -> IntArray:
         order = np.lexsort((*reversed(keys), piece))
         return order[np.flatnonzero(np.diff(piece[order], prepend=-1))]
 
-    tree, line_m = hung_from(first_by())
+    tree, line_m = hang(len(piece), edges, length_m, first_by())
     if reach is Reach.BRANCH_TOTAL:
         through_m = tree.sum_downstream(line_m)
         reach_m = through_m[tree.root] - through_m + line_m
@@ -49,7 +53,7 @@ def find_centres(
         # The node farthest from any other is one of the two ends of the tree's longest path.
         depth_m, reach_m = tree.sum_upstream(line_m), np.zeros(len(piece))
         for _ in range(2):
-            tree, line_m = hung_from(first_by(-depth_m))
+            tree, line_m = hang(len(piece), edges, length_m, first_by(-depth_m))
             depth_m = tree.sum_upstream(line_m)
             reach_m = np.maximum(reach_m, depth_m)
     is_worse = reach_m > reach_m[first_by(reach_m)][piece] + TOLERANCE_M
