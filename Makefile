@@ -13,7 +13,7 @@ export ELECTRIPLAN_ORACLES := $(abspath $(ORACLES))
 export QT_QPA_PLATFORM := offscreen
 export PYTHONPATH := $(CURDIR)/build/src:$(CURDIR)/test
 
-.PHONY: demo test test-3.40 lint format bench reference screenshots package install setup system
+.PHONY: demo test test-3.40 lint format bench reference translations screenshots package install setup system
 
 demo: system
 	$(SYSTEM_PYTHON) -m tools.demo
@@ -40,6 +40,9 @@ bench: setup
 
 reference: system
 	$(SYSTEM_PYTHON) -m tools.reference
+
+translations: system
+	$(SYSTEM_PYTHON) -m tools.translations
 
 screenshots: system
 	@bash tools/system-packages.sh xvfb xauth
