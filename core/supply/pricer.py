@@ -1,75 +1,125 @@
-"""The cheapest mini-grid's cost in plain Python, for loops that ask millions of times."""
+"""The cheapest mini-grid's cost from additive figures, for searches that ask millions of times."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from math import inf
+from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, ratio
+from ..demand.coincidence import coincidence
 from ..scenario.model import Scenario
 from .extras import inverter_kw_yr
-from .tables import ENERGIES_KWH_YR
+from .tables import ENERGIES_KWH_YR, LookupTable
 
 Pricer = Callable[..., float]
-"""`(energy_kwh_yr, summed_peak_kw, consumers, day_kwh_yr=None)` to a cost a year."""
+"""`(energy_kwh_yr, summed_peak_kw, consumers, day_kwh_yr=None)` to a cost a year.
+
+Without the energy by day, the cluster has the study's mix of classes.
+"""
+
+_ABSENT = 1e300
+"""A finite cost for what is not on offer, so that it can be interpolated."""
 
 
-def make_pricer(
-    day_shares: FloatArray,
-    usual_share: float,
-    curves: Sequence[FloatArray],
-    site_yr: float,
-    scenario: Scenario,
-) -> Pricer:
-    """Interpolate three `curves` of shape (day shares, energies), which are infinite where absent.
+@dataclass(frozen=True)
+class CostCurves:
+    day_shares: FloatArray
+    usual_share: float
+    lines: FloatArray
+    """By day share and span of energy, the intercepts and slopes of three curves.
 
     They are the least cost with an inverter, that inverter's rating, and the least cost without.
     """
-    edges, shares = ENERGIES_KWH_YR.tolist(), day_shares.tolist()
-    least_coincidence = scenario.demand.least_coincidence_pct / 100
-    extra_kw_yr = inverter_kw_yr(scenario)
-    spread, last = 1 - least_coincidence, len(shares) - 1
-    lines = np.concatenate([_lines(ENERGIES_KWH_YR, curve) for curve in curves]).transpose(1, 2, 0)
-    pages = lines.tolist()
-    usual = pages[int(np.abs(day_shares - usual_share).argmin())]
+    scenario: Scenario
 
-    def cost_yr(
-        energy_kwh_yr: float, peak_kw: float, consumers: int, day_kwh_yr: float | None = None
-    ) -> float:
-        at = bisect_right(edges, energy_kwh_yr)
-        if day_kwh_yr is None or not last or not energy_kwh_yr:
-            line = usual[at]
+    @classmethod
+    def of(
+        cls,
+        tables: Sequence[LookupTable],
+        usual: tuple[float, float, float],
+        site_yr: float,
+        scenario: Scenario,
+    ) -> CostCurves:
+        """From tables of cost and inverter rating, at the `usual` PV and wind factors."""
+        shares = tables[0].axes[0] if tables else np.zeros(1)
+        share, energy = np.meshgrid(shares, ENERGIES_KWH_YR, indexing="ij")
+        at = (share, np.full(share.shape, usual[1]), np.full(share.shape, usual[2]), energy)
+        least_yr, bare_yr = np.full((2, *share.shape), np.nan)
+        inverter_kw = np.zeros(share.shape)
+        for cost_yr, rating_kw in (table.at(*at) for table in tables):
+            least_yr = np.fmin(least_yr, np.where(rating_kw > 0, cost_yr, np.nan))
+            bare_yr = np.fmin(bare_yr, np.where(rating_kw > 0, np.nan, cost_yr))
+            inverter_kw = np.fmax(inverter_kw, rating_kw)
+        lines = [*_lines(least_yr, site_yr), *_lines(inverter_kw, 0), *_lines(bare_yr, site_yr)]
+        return cls(shares, usual[0], np.stack(lines, axis=-1), scenario)
+
+    def cost_yr(self, tallies: FloatArray) -> FloatArray:
+        energy, peak_kw, consumers, by_day = tallies.T
+        at = np.searchsorted(ENERGIES_KWH_YR, energy, side="right")
+        if len(self.day_shares) == 1:
+            line = self.lines[0].take(at, axis=0).T
         else:
-            share = day_kwh_yr / energy_kwh_yr
-            high = min(max(bisect_right(shares, share), 1), last)
-            up = (share - shares[high - 1]) / (shares[high] - shares[high - 1])
-            below, above = pages[high - 1][at], pages[high][at]
-            if 0 < up < 1:
-                line = [a * (1 - up) + b * up for a, b in zip(below, above)]
+            share = ratio(by_day, energy, self.usual_share)
+            position = np.interp(share, self.day_shares, np.arange(len(self.day_shares)))
+            low = position.astype(np.intp)
+            up = position - low
+            line = self.lines[low, at].T * (1 - up) + self.lines[low + (up > 0), at].T * up
+        cost_yr, rating_kw, bare_yr = line[::2] + line[1::2] * energy
+        extra_kw = np.maximum(peak_kw * coincidence(consumers, self.scenario.demand) - rating_kw, 0)
+        least_yr = np.minimum(cost_yr + extra_kw * inverter_kw_yr(self.scenario), bare_yr)
+        return np.where(least_yr < _ABSENT**0.5, least_yr, np.inf)
+
+    def pricer(self) -> Pricer:
+        """The same in plain Python."""
+        edges, shares, pages = (
+            ENERGIES_KWH_YR.tolist(),
+            self.day_shares.tolist(),
+            self.lines.tolist(),
+        )
+        usual = pages[int(np.abs(self.day_shares - self.usual_share).argmin())]
+        least = self.scenario.demand.least_coincidence_pct / 100
+        extra_kw_yr, last = inverter_kw_yr(self.scenario), len(shares) - 1
+        most, infinite = _ABSENT**0.5, float("inf")
+
+        def cost_yr(
+            energy: float, peak_kw: float, consumers: float, day_kwh_yr: float | None = None
+        ) -> float:
+            at = bisect_right(edges, energy)
+            if day_kwh_yr is None or not last or not energy:
+                line = usual[at]
             else:
-                line = below if up <= 0 else above
-        cost, cost_kwh, rating, rating_kwh, bare, bare_kwh = line
-        cost += cost_kwh * energy_kwh_yr
-        joint_kw = peak_kw * (least_coincidence + spread * (consumers or 1) ** -0.5)
-        extra_kw = joint_kw - rating - rating_kwh * energy_kwh_yr
-        if extra_kw > 0:
-            cost += extra_kw * extra_kw_yr
-        bare += bare_kwh * energy_kwh_yr
-        return site_yr + (cost if cost < bare else bare)
+                share = day_kwh_yr / energy
+                high = bisect_right(shares, share, 1, last)
+                up = (share - shares[high - 1]) / (shares[high] - shares[high - 1])
+                below, above = pages[high - 1][at], pages[high][at]
+                if 0 < up < 1:
+                    line = [a * (1 - up) + b * up for a, b in zip(below, above)]
+                else:
+                    line = below if up <= 0 else above
+            cost, cost_kwh, rating, rating_kwh, bare, bare_kwh = line
+            cost += cost_kwh * energy
+            if consumers > 1:
+                peak_kw *= least + (1 - least) * consumers**-0.5
+            extra_kw = peak_kw - rating - rating_kwh * energy
+            if extra_kw > 0:
+                cost += extra_kw * extra_kw_yr
+            bare += bare_kwh * energy
+            if bare < cost:
+                cost = bare
+            return cost if cost < most else infinite
 
-    return cost_yr
+        return cost_yr
 
 
-def _lines(energies: FloatArray, curve: FloatArray) -> FloatArray:
-    """Intercepts and slopes below, between and above the energies."""
-    known = np.where(np.isfinite(curve), curve, np.nan)
-    slope = np.diff(known) / np.diff(energies)
+def _lines(curve: FloatArray, added: float) -> tuple[FloatArray, FloatArray]:
+    """Intercepts and slopes below, between and above the table's energies."""
+    slope = np.diff(curve) / np.diff(ENERGIES_KWH_YR)
     zero = np.zeros((len(curve), 1))
-    slopes = np.hstack([zero, slope, known[:, -1:] / energies[-1]])
-    intercepts = np.hstack([known[:, :1], known[:, :-1] - slope * energies[:-1], zero])
+    slopes = np.hstack([zero, slope, curve[:, -1:] / ENERGIES_KWH_YR[-1]])
+    intercepts = np.hstack([curve[:, :1], curve[:, :-1] - slope * ENERGIES_KWH_YR[:-1], zero])
     absent = np.isnan(slopes + intercepts)
-    return np.array([np.where(absent, inf, intercepts), np.where(absent, 0.0, slopes)])
+    return np.where(absent, _ABSENT, intercepts + added), np.where(absent, 0.0, slopes)

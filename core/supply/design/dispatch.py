@@ -201,6 +201,6 @@ def _blocks(
             for gain, after in zip(-higher(need, need * round_trip), stored[1:]):
                 before = lower(higher(add(before, gain, b), zero, out=b), room, out=after)
         elif has_genset:
-            genset = lower(higher(need, least), rated) * (need > 0)
+            genset = np.where(need > 0, lower(higher(need, least), rated), zero)
         last = stored[-1]
         yield need, genset, stored

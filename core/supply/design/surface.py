@@ -20,12 +20,12 @@ from .cases import Cases
 from .dispatch import Operation, simulate
 
 # In multiples of `Cases.natural_sizes`. The far ends serve loads below the smallest units.
-_SOURCE = np.r_[0:0.8:0.2, 0.8:1.65:0.1, 1.8, 2, 2.3, 2.7, 3.2, 4, 5.5, 8, 15, 60]
+_SOURCE = np.r_[0, 0.2, 0.4, 0.6, np.arange(8, 17) / 10, 1.8, 2, 2.3, 2.7, 3.2, 4, 5.5, 8, 15, 60]
 _AXES = {
     PV: _SOURCE,
     WIND: _SOURCE,
-    BATTERY: np.r_[0, 0.04, 0.1:1.25:0.1, 1.4, 1.7, 2.1, 2.7, 4, 7, 20],
-    DIESEL: np.r_[0.001, 0.1:0.85:0.1, 1, 1.4, 2.2, 4, 10, 40, 1e6],
+    BATTERY: np.r_[0, 0.04, np.arange(1, 13) / 10, 1.4, 1.7, 2.1, 2.7, 4, 7, 20],
+    DIESEL: np.r_[0.001, np.arange(1, 9) / 10, 1, 1.4, 2.2, 4, 10, 40, 1e6],
 }
 _POINTS_A_STEP = {1: 8.0, 2: 2.0, 3: 1.0, 4: 0.5}
 
