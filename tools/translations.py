@@ -46,7 +46,9 @@ def _in_algorithms() -> Iterator[str]:
 def _in_scenario() -> Iterator[str]:
     for setting in Scenario().settings():
         yield from (section_title(setting.key.split(".")[0]), setting.declaration.description)
-        rows: list[Any] = [kind for kind in get_args(setting.kind) if dataclasses.is_dataclass(kind)]
+        rows: list[Any] = [
+            kind for kind in get_args(setting.kind) if dataclasses.is_dataclass(kind)
+        ]
         for row in rows:
             yield from (one.metadata["declaration"].description for one in dataclasses.fields(row))
 
