@@ -17,6 +17,9 @@ from .graphs import components, triangulate
 from .plane import FLAT, Plane, distance
 from .shapes import Kind, Shapes
 
+MOST_DISCS = 3_000_000
+"""What one union may take: about 2 kB a disc is needed at once."""
+
 _STEP_RAD = np.pi / 12
 # Discs that only touch are joined by a neck some centimetres wide, which a polygon can hold.
 _TOUCH_M = 1e-5
@@ -68,7 +71,8 @@ def unite_discs(xy: FloatArray, radius_m: float, plane: Plane = FLAT) -> DiscUni
     ring_m2 = np.bincount(ring, (chords + bulges) / (2 * scale[arcs.centre] ** 2))
     part = label[arcs.centre[first]]
 
-    # A part's outer ring is the only one of positive area, so it sorts first.
+    # A part's outer ring has the largest area, and holes have a negative one. Any other ring is
+    # rounding, between points that Qhull can barely tell apart.
     rings = np.lexsort((-ring_m2, part))
     rank = inverse_order(rings)
     is_drawn = ring_m2 < -_LEAST_HOLE_M2
@@ -85,7 +89,7 @@ def unite_discs(xy: FloatArray, radius_m: float, plane: Plane = FLAT) -> DiscUni
     ends = np.cumsum(sizes)
     closed = np.insert(vertices, ends, vertices[ends - sizes], axis=0)
     outlines = Shapes(Kind.POLYGON, closed, sizes + 1, np.bincount(part[rings]))
-    return DiscUnion(label, outlines, np.bincount(part, ring_m2).astype(float))
+    return DiscUnion(label, outlines, np.bincount(part, ring_m2 * is_drawn).astype(float))
 
 
 def _complex(

@@ -8,15 +8,15 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label, renumber
 from ..errors import InputError
-from ..geometry.discs import unite_discs
+from ..geometry.discs import MOST_DISCS, unite_discs
 from ..geometry.graphs import batches_of_groups, components, occupied_cells
 from ..geometry.plane import FLAT, Plane, spatial_order
 from ..progress import SILENT, Progress
 from .model import Settlements, join_polygons
 
-_MOST_JOINED_POINTS = 4_000_000
+_TILE_M = 50_000.0
 
 
 def buffer_settlements(
@@ -55,12 +55,19 @@ def _separate_batches(xy: FloatArray, radius_m: float, plane: Plane) -> list[Int
         return []
     cells, _, cell = occupied_cells(xy, 2.002 * radius_m * float(plane.scale(xy).max()) + 0.001)
     touching = cKDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
-    batches = batches_of_groups(components(len(cells), touching)[cell])
+    group = components(len(cells), touching)[cell]
+    # Qhull cannot place points centimetres apart in a mesh that spans a country.
+    tile = occupied_cells(xy[np.unique(group, return_index=True)[1]], _TILE_M)[2][group]
+    batches = [
+        members[batch]
+        for members in members_by_label(tile)
+        for batch in batches_of_groups(renumber(group[members]))
+    ]
     largest = max(len(batch) for batch in batches)
-    if largest > _MOST_JOINED_POINTS:
+    if largest > MOST_DISCS:
         raise InputError(
             f"Buffers of {radius_m:g} m run together over about {largest:,} points, and at most "
-            f"{_MOST_JOINED_POINTS:,} can be merged. Give a smaller distance, leave out thinly "
+            f"{MOST_DISCS:,} can be merged. Give a smaller distance, leave out thinly "
             "peopled cells, or work by region."
         )
     return batches

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import NONE, FloatArray, IntArray, inverse_order, members_by_label
 from ..errors import InputError
-from ..geometry.discs import unite_discs
+from ..geometry.discs import MOST_DISCS, unite_discs
 from ..geometry.graphs import components
 from ..geometry.plane import FLAT, Plane, spatial_order
-from ..geometry.shapes import hulls
+from ..geometry.shapes import Shapes, hulls
 from ..progress import SILENT, Progress
 from .dbscan import dbscan
 from .model import Settlements, join_polygons
@@ -41,16 +41,21 @@ def dense_settlements(
     drawing = progress.part(0.6, 1)
     for done, members in enumerate(groups):
         drawing.step(done / len(groups))
-        # Steps within a cluster are at most Eps, so discs of half that make one shape.
-        union = unite_discs(xy[order[members]], eps_m / 2, plane)
-        outline, area_m2 = union.outlines, union.area_m2[0]
-        if len(outline) > 1:
-            outline = hulls(outline.xy, [np.arange(len(outline.xy))], 0)
-            area_m2 = outline.polygons()[0].area / plane.scale(outline.xy).mean() ** 2
+        outline, area_m2 = _outline(xy[order[members]], eps_m, plane)
         outlines.append(outline)
         land_m2.append(area_m2)
     label = label[inverse_order(order)]
     return Settlements(xy, label, join_polygons(outlines), np.array(land_m2)), number
+
+
+def _outline(xy: FloatArray, eps_m: float, plane: Plane) -> tuple[Shapes, float]:
+    """Steps within a cluster are at most Eps, so discs of half that make one shape of it."""
+    if len(xy) <= MOST_DISCS:
+        union = unite_discs(xy, eps_m / 2, plane)
+        if len(union.outlines) == 1:
+            return union.outlines, float(union.area_m2[0])
+    hull = hulls(xy, [np.arange(len(xy))], eps_m / 2)
+    return hull, float(hull.polygons()[0].area / plane.scale(hull.xy).mean() ** 2)
 
 
 def _merge(label: IntArray, merged_ids: Sequence[Sequence[int]]) -> tuple[IntArray, IntArray]:

@@ -35,3 +35,12 @@ def test_gulu_baseline(least_m2, groups, held):
     roof_m2 = np.array([row["area"] for row in rows], dtype=float)
     found = buffer_settlements(xy, 50, roof_m2, least_m2, frame.plane)
     assert (len(found), found.points.sum()) == (groups, held)
+
+
+def test_near_twins_stay_sound_across_a_country():
+    random = np.random.default_rng(0)
+    towns = random.uniform(-9e5, 9e5, (12, 1, 2)) + random.uniform(0, 300, (12, 200, 2))
+    xy = np.concatenate([towns, towns + 0.02]).reshape(-1, 2)
+    found = buffer_settlements(xy, 70, np.ones(len(xy)))
+    assert len(found) == 12
+    assert [one.area for one in found.outlines.polygons()] == pytest.approx(found.land_m2, rel=0.01)
