@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, expand, inverse_order, renumber
 from ..tree import RadialTree
-from .graphs import components, triangulate
+from .graphs import components, components_within, triangulate
 from .plane import FLAT, Plane, distance
 from .shapes import Kind, Shapes
 
@@ -23,6 +23,7 @@ MOST_DISCS = 3_000_000
 _STEP_RAD = np.pi / 12
 # Discs that only touch are joined by a neck some centimetres wide, which a polygon can hold.
 _TOUCH_M = 1e-5
+_SAME_CENTRE_M = 1e-3
 _LEAST_HOLE_M2 = 0.01
 
 
@@ -48,6 +49,9 @@ class _Arcs:
 
 def unite_discs(xy: FloatArray, radius_m: float, plane: Plane = FLAT) -> DiscUnion:
     """Merge discs of `radius_m` on the ground around one or more points."""
+    # Qhull can misjudge the triangles of centres that all but coincide, so one stands for them.
+    twins = components_within(xy, _SAME_CENTRE_M)
+    xy = xy[np.unique(twins, return_index=True)[1][twins]]
     mesh = triangulate(xy, enclosing=xy[:1] + 4 * radius_m)
     scale = plane.scale(mesh.xy)
     radius = (radius_m + _TOUCH_M) * scale
@@ -71,8 +75,7 @@ def unite_discs(xy: FloatArray, radius_m: float, plane: Plane = FLAT) -> DiscUni
     ring_m2 = np.bincount(ring, (chords + bulges) / (2 * scale[arcs.centre] ** 2))
     part = label[arcs.centre[first]]
 
-    # A part's outer ring has the largest area, and holes have a negative one. Any other ring is
-    # rounding, between points that Qhull can barely tell apart.
+    # A part's outer ring has the largest area, and holes have a negative one.
     rings = np.lexsort((-ring_m2, part))
     rank = inverse_order(rings)
     is_drawn = ring_m2 < -_LEAST_HOLE_M2
