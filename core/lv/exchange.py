@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, ratio
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, ratio, sum_by_label
 from ..tree import RadialTree
 from .graph import Graph
 from .passes import any_by_label, feeding, least_by_label, preorder
@@ -26,8 +26,8 @@ def straighten(graph: Graph, burden: FloatArray) -> Graph:
     network, sites = graph.nodes.network, best_sites(graph)
     tree = graph.rooted(sites)
     length_m = feeding(tree, graph.edges[graph.in_tree], graph.route_m[graph.in_tree])
-    total_m = np.bincount(network, length_m, graph.count)
-    moment = np.bincount(network, length_m * tree.sum_downstream(graph.weight_kw), graph.count)
+    total_m = sum_by_label(network, length_m, graph.count)
+    moment = sum_by_label(network, length_m * tree.sum_downstream(graph.weight_kw), graph.count)
     price = ratio(burden * total_m, moment, 0.0)
 
     in_tree, rows = graph.in_tree.copy(), np.arange(len(graph.edges))

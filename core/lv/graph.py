@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, ratio, sum_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, sum_by_label
 from ..geometry.barriers import Barriers
 from ..geometry.graphs import components, delaunay_edges_within, spanning_forest
 from ..geometry.plane import Plane, distance
@@ -176,7 +176,7 @@ def demand_centres(xy: FloatArray, power: FloatArray, group: IntArray) -> FloatA
     """Each group's demand-weighted centre; its plain centre where it has no demand."""
     weight = np.where(np.bincount(group, power)[group] > 0, power, 1.0)
     sums = np.column_stack([np.bincount(group, weight * along) for along in xy.T])
-    return ratio(sums, np.bincount(group, weight)[:, None])
+    return np.asarray(sums / np.bincount(group, weight)[:, None])
 
 
 def _further_points(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, combine, ratio
+from ..arrays import BoolArray, FloatArray, IntArray, combine, ratio, sum_by_label
 from ..geometry.barriers import Barriers
 from ..geometry.plane import distance
 from .graph import Context, Graph, Nodes
@@ -56,7 +56,7 @@ def _settle(graph: Graph, nodes: Nodes, edges: IntArray, barriers: Barriers) -> 
         # A pole's service drops hold it back, so a slight bend in the line is left alone.
         held = np.where(np.isinf(nodes.slack_m), 0.0, 0.3)
         strength = np.maximum(1 - ratio(held, np.abs(force), 1.0), 0)
-        shift = place - home + 0.7 * force * ratio(strength, np.bincount(here, pull, count), 0.0)
+        shift = place - home + 0.7 * force * ratio(strength, sum_by_label(here, pull, count), 0.0)
         place = home + shift * np.minimum(ratio(nodes.slack_m, np.abs(shift), 0.0), 1)
     xy = np.column_stack([place.real, place.imag])
     if barriers:

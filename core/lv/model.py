@@ -82,13 +82,15 @@ class LvDesigns:
     @property
     def transformer_kva(self) -> FloatArray:
         size, units = self.transformer_units
-        return self.catalogue.transformer_kva[size] * units
+        return np.asarray(self.catalogue.transformer_kva[size] * units)
 
     @property
     def transformer(self) -> Cost:
         """What a network needs only if the grid feeds it."""
         size, units = self.transformer_units
-        return self.catalogue.transformer_cost(self.catalogue.transformer_price[size] * units)
+        return self.catalogue.transformer_cost(
+            np.asarray(self.catalogue.transformer_price[size] * units)
+        )
 
     def where(self, kept: BoolArray) -> LvDesigns:
         """The kept networks, numbered afresh. The consumers of the others get `NONE`."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .declare import CILLER, OFFGRIDPLANNER, ONSSET, REQUIRED, Section, SettingError, setting
+from .estimator import Estimation
 
 SITINGS = ("best", "centre")
 
@@ -102,6 +103,7 @@ class Lv(Section):
     road_discount_pct: float = setting(
         40.0, "%", "How much shorter a line along a road counts when routes are chosen", high=95
     )
+    estimator: Estimation = field(default_factory=Estimation)
     line_cost_km: float = setting(6407.0, "¤/km", "Installed price", f"{CILLER}, table 4 (Weasel)")
     losses_pct: float = setting(5.0, "%", "Energy lost, as a share of that delivered", high=100)
 
