@@ -155,7 +155,7 @@ class Milp(Section):
     periods: int = setting(3, "", "Runs of years that stand for the horizon", low=1, high=30)
     load_reserve_pct: float = setting(10.0, "%", "Reserve, as a share of the load", high=100)
     renewable_reserve_pct: float = setting(
-        10.0, "%", "Further reserve, as a share of the PV and wind power in use", high=100
+        10.0, "%", "Further reserve, as a share of the PV and wind output", high=100
     )
     time_limit_s: float = setting(30.0, "s", "Time limit", low=0.1, high=86400)
     gap_pct: float = setting(1.0, "%", "Gap to the best bound at which to stop", high=100)
@@ -163,8 +163,9 @@ class Milp(Section):
 
 @dataclass(frozen=True)
 class Minigrid(Section):
-    """What a mini-grid costs beside its generation and lines."""
+    """Mini-grids, and what they cost beside their generation and lines."""
 
+    min_consumers: int = setting(2, "", "Fewest consumers that a mini-grid may have", low=1)
     site_cost: float = setting(5000.0, "¤", "Land, housing and controls")
     site_life_yr: float = setting(30.0, "yr", "Life of the site", low=1, high=100)
     management_yr: float = setting(500.0, "¤/yr", "Running one site")

@@ -28,7 +28,8 @@ def assign_sites(
     near = cKDTree(sites.xy).query_ball_point(loads.xy, hydro.radius_m)
     cluster, _ = expand(np.array([len(some) for some in near]))
     site = np.concatenate(near).astype(int)
-    useful = (loads.total_kwh_yr[cluster] > 0) & sites.monthly_kw.any(axis=1)[site]
+    wants = (loads.total_kwh_yr > 0) & (loads.consumers >= scenario.minigrid.min_consumers)
+    useful = wants[cluster] & sites.monthly_kw.any(axis=1)[site]
     cluster, site = cluster[useful], site[useful]
 
     energy_kwh_yr, river_kw = loads.total_kwh_yr[cluster], sites.monthly_kw[site]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import NONE, FloatArray, IntArray, ratio
+from ..arrays import NONE, FloatArray, IntArray, ratio, sum_by_label
 from ..demand.coincidence import coincidence
 from ..demand.consumers import Consumers
 from ..demand.profile import class_shapes
@@ -21,10 +22,10 @@ from .hydro import assign_sites, with_line
 from .loads import Loads
 from .mixes import day_shares, typical_mixes
 from .option import Mode, Option, cheapest
-from .pricer import Pricer, make_pricer
+from .pricer import CostCurves, Pricer
 from .resources.model import Resources, by_hour
 from .systems import FIELDS, Systems
-from .tables import ENERGIES_KWH_YR, LookupTable, Weather, build_table, factor_axis
+from .tables import LookupTable, Weather, build_table, factor_axis
 
 _KIT = "solar_kit"
 _OWN_GENSET = Technology((DIESEL,), (), True)
@@ -79,7 +80,8 @@ class Offer:
 
         def option(name: str, systems: Systems, site: IntArray | None = None) -> Option:
             whole = with_site(with_peak(systems, peak_kw, scenario), scenario)
-            return _option(name, Mode.MINIGRID, whole, site)
+            allowed = loads.consumers >= scenario.minigrid.min_consumers
+            return _option(name, Mode.MINIGRID, whole.only(allowed), site)
 
         options = [
             option(name, buildable(Systems(*table.at(*at)), scenario))
@@ -95,7 +97,7 @@ class Offer:
         return tuple(options)
 
     def minigrid_cost_yr(self, loads: Loads) -> FloatArray:
-        """The cheapest of `minigrids` without hydro; infinite where there is none."""
+        """The cheapest of `minigrids` without hydro or a least size; else infinite."""
         at, peak_kw = self._place(loads), self._joint_peak_kw(loads)
         least_yr = np.full(len(loads), np.inf)
         for table in self._cost_tables():
@@ -104,28 +106,26 @@ class Offer:
             least_yr = np.fmin(least_yr, cost_yr + extra_kw * inverter_kw_yr(self.scenario))
         return least_yr + self._site_yr()
 
-    def minigrid_pricer(self) -> Pricer:
-        """`minigrid_cost_yr` for one cluster at a time, at the study's mean yields.
+    def tally(self, consumers: Consumers) -> FloatArray:
+        """A row for each consumer: energy, peak in kW, one, and energy by day.
 
-        Its `day_kwh_yr` is the sum of the consumers' energies times their classes' `day_share`;
-        left out, the cluster has the study's mix. Make it where it is used: it cannot be pickled.
+        A cluster's row is the sum of its consumers'.
         """
-        tables = self._cost_tables()
-        shares = tables[0].axes[0] if tables else np.zeros(1)
-        share, energy = np.meshgrid(shares, ENERGIES_KWH_YR, indexing="ij")
-        at = (share, share * 0 + self.usual[1], share * 0 + self.usual[2], energy)
-        least_yr, inverter_kw, bare_yr = np.inf + share, 0 * share, np.inf + share
-        for cost_yr, rating_kw in (table.at(*at) for table in tables):
-            least_yr = np.fmin(least_yr, np.where(rating_kw > 0, cost_yr, np.inf))
-            bare_yr = np.fmin(bare_yr, np.where(rating_kw > 0, np.inf, cost_yr))
-            inverter_kw = np.fmax(inverter_kw, rating_kw)
-        return make_pricer(
-            shares,
-            self.usual[0],
-            (least_yr, inverter_kw, bare_yr),
-            self._site_yr(),
-            self.scenario,
-        )
+        energy = consumers.energy_kwh_yr
+        by_day = energy * self.day_share[consumers.class_index]
+        return np.column_stack([energy, consumers.power_w / 1000, np.ones(len(energy)), by_day])
+
+    def tally_cost_yr(self, tallies: FloatArray) -> FloatArray:
+        """`minigrid_cost_yr` from rows of `tally`, at the study's mean yields."""
+        return self._curves.cost_yr(tallies)
+
+    def minigrid_pricer(self) -> Pricer:
+        """`tally_cost_yr` for one row at a time. Make it where it is used: it cannot be pickled."""
+        return self._curves.pricer()
+
+    @cached_property
+    def _curves(self) -> CostCurves:
+        return CostCurves.of(self._cost_tables(), self.usual, self._site_yr(), self.scenario)
 
     def dispatch(self, option: Option, loads: Loads, at: int) -> Dispatch:
         """The hours of entry `at` of an option that was priced for `loads`, with new equipment."""
@@ -195,7 +195,7 @@ def build_offer(
     shapes = class_shapes(scenario.demand)
     day_share, classes = day_shares(shapes), np.unique(consumers.class_index)
     weight = consumers.energy_kwh_yr if consumers.energy_kwh_yr.any() else np.ones(len(consumers))
-    by_class = np.bincount(consumers.class_index, weight, len(shapes))
+    by_class = sum_by_label(consumers.class_index, weight, len(shapes))
     # Rounded, so that the order of the consumers cannot change a table's key.
     mixes = np.round(typical_mixes(by_class, day_share), 10)
     pv_factor, wind_factor = resources.pv_factor(consumers.xy), resources.wind_factor(consumers.xy)

@@ -21,7 +21,7 @@ from .design.surface import Surface, interpolate
 from .systems import Systems
 
 # From a lamp to a town, and closest where unit sizes make steps.
-ENERGIES_KWH_YR = 2.0 ** np.r_[1 : 5 : 1 / 4, 5 : 19 : 1 / 10, 19 : 24.1 : 1 / 4]
+ENERGIES_KWH_YR = 2.0 ** np.r_[np.arange(4, 20) / 4, np.arange(50, 190) / 10, np.arange(76, 97) / 4]
 _FACTOR_STEP = {PV: 1.12, WIND: 1.2}
 _FACTOR_RANGE = (0.02, 20.0)
 
