@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from ..core.finance import Discounting
+from ..core.grid.extend import Selection
 from ..core.grid.grouping import LINKAGES, Grouping
-from ..core.grid.routing import StraightRouter
-from ..core.grid.villages import GridTerms, Selection, supply_villages
+from ..core.grid.milp import check_milp
+from ..core.grid.router import make_router
+from ..core.grid.villages import Villages, supply_villages
 from ..core.report import village_tables as tables
+from ..core.report.line_tables import mv_table, substation_table
+from ..core.scenario.finance import Finance
+from ..core.scenario.model import Scenario
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
+from .inputs import grid as grid_inputs
+from .inputs.terrain import read_surface
 from .job import Job
 from .layers.reading import Places
 
-_SELECTIONS = ("Least cost", "Published iteration", "Connect all", "MILP (not available yet)")
+_SELECTIONS = ("Least cost", "Published iteration", "Connect all", "MILP")
+_LIMITS = ("Automatic", "On", "Off")
+_PAPER_YEARS = 40
 
 
 class GridRouting(Algorithm):
@@ -25,9 +34,12 @@ class GridRouting(Algorithm):
     TITLE = "Route the grid and allocate its cost"
     GROUP = Group.GRID
     HELP = (
-        "Draws MV lines from the existing grid to villages, shares each line's cost among the "
-        "villages that it feeds, and keeps the connections that beat a mini-grid.\n"
-        "Ceccato et al. (2025), doi:10.3390/en18071784."
+        "Draws MV lines from the existing grid to villages, straight or over a cost surface, "
+        "shares each line's cost among the villages that it feeds, and keeps the connections that "
+        "beat a mini-grid. With the electrical limits on, it sizes the conductors and repairs "
+        "what breaks a limit. It ranks lines and mini-grids into a build order.\n"
+        "Ceccato et al. (2025), doi:10.3390/en18071784; Silinto et al. (2025), "
+        "doi:10.1016/j.mex.2025.103153."
     )
 
     def declare(self) -> list[Any]:
@@ -39,125 +51,228 @@ class GridRouting(Algorithm):
                 "People in each village. Unset, a field named pop or population is used.",
                 "VILLAGES",
             ),
-            *shared.existing_grid(),
+            *grid_inputs.grid_parameters(),
             shared.barriers(),
             shared.cost_surface(),
-            p.number(
-                "KWH_PER_PERSON",
-                "Energy a person (kWh/yr)",
-                "Yearly demand of each inhabitant.",
-                300,
-            ),
-            p.setting("LINE_COST", "MV line cost", "grid.line_cost_km"),
-            p.setting("ENERGY_COST", "Grid energy cost", "grid.energy_cost_kwh"),
-            p.number(
-                "MINIGRID_LCOE", "Mini-grid LCOE (currency/kWh)", "What the grid must beat.", 0.2
-            ),
-            p.field(
-                "MINIGRID_LCOE_FIELD",
-                "Mini-grid LCOE field",
-                "Each village's own mini-grid LCOE. Empty values get the number above.",
-                "VILLAGES",
-            ),
-            p.setting("DISCOUNT_RATE", "Discount rate", "finance.discount_rate_pct"),
-            p.setting("OM_RATE", "Line O&M", "grid.om_pct"),
-            p.number(
-                "YEARS",
-                "Horizon (years)",
-                "Years of energy and O&M counted.",
-                40,
-                1,
-                100,
-                whole=True,
-            ),
+            p.scenario_file(),
+            *_prices(),
             p.choice(
                 "SELECTION",
                 "Selection",
-                "How the villages that join the grid are chosen.",
+                "How the villages that join the grid are chosen. The MILP proves how near the "
+                "least cost a plan is, for up to a few hundred villages.",
                 _SELECTIONS,
                 0,
             ),
-            *p.advanced(
-                p.number(
-                    "DEFAULT_POPULATION",
-                    "Default population",
-                    "People in a village whose population is not given.",
-                    None,
-                ),
-                p.number(
-                    "LOAD_FACTOR",
-                    "Load factor (%)",
-                    "Mean power as a share of peak power.",
-                    30,
-                    0.1,
-                    100,
-                ),
-                p.number(
-                    "GROUP_DISTANCE",
-                    "Grouping distance (m)",
-                    "Three or more villages this close share one connection.",
-                    Grouping.distance_m,
-                ),
-                p.choice(
-                    "LINKAGE",
-                    "Grouping linkage",
-                    "How the distance between groups is measured.",
-                    [name.title() for name in LINKAGES],
-                    0,
-                ),
+            p.choice(
+                "LIMITS",
+                "Electrical limits",
+                "Size conductors, count losses, and keep voltage drop and loading within limits. "
+                "Automatic follows the scenario file; without one they are off, unless an MV "
+                "voltage or drop is given.",
+                _LIMITS,
+                0,
             ),
-            p.output_layer("OUTPUT", "Village supply", "A point for each village.", p.POINT),
-            shared.mv_lines_output(),
-            p.output_layer(
-                "ALLOCATION",
-                "Cost allocation",
-                "Each village's share of each line that feeds it.",
-                p.TABLE,
-            ),
-            p.output_number("TOTAL_NPV", "Net present cost of all villages"),
+            *grid_inputs.rule_parameters(),
+            *p.advanced(*_demand(), *_method(), *_minigrids()),
+            *_outputs(),
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
-        if job.choice("SELECTION") >= len(Selection):
-            raise InputError("The MILP selection (3) is not available yet; choose least cost (0).")
-        if job.is_set("COST_SURFACE"):
-            raise InputError("Routing over a cost surface is not available yet; leave it unset.")
-        scenario, progress = job.scenario(), job.progress
-        villages = job.places("VILLAGES", progress.part(0, 0.2))
-        sources = job.grid_sources("GRID", "SUBSTATIONS", villages.frame)
+        scenario, progress = _scenario(job), job.progress
+        selection = Selection(job.choice("SELECTION"))
+        places = job.places("VILLAGES", progress.part(0, 0.1))
+        if selection is Selection.MILP:
+            check_milp(len(places), scenario.grid)
+        frame = places.frame
+        sources, substations = grid_inputs.read_grid(job, frame, scenario)
         if not len(sources):
             raise InputError("There is no grid to extend; give grid lines, substations or both.")
-        energy_kwh_yr = _population(job, villages) * job.number("KWH_PER_PERSON")
-        lcoe = villages.numbers(
-            job.text("MINIGRID_LCOE_FIELD"), progress, job.number("MINIGRID_LCOE")
+        villages = _villages(job, places, scenario)
+        router = make_router(
+            places.xy,
+            sources,
+            job.barriers("BARRIERS", frame),
+            frame.plane,
+            read_surface(job, "COST_SURFACE", frame),
+            Grouping(job.number("GROUP_DISTANCE"), LINKAGES[job.choice("LINKAGE")]),
+            progress.part(0.1, 0.25),
         )
-        terms = GridTerms(
-            scenario.grid.line_cost_km,
-            scenario.grid.energy_cost_kwh,
-            scenario.grid.om_pct / 100,
-            job.number("LOAD_FACTOR") / 100,
-            Discounting(scenario.finance.discount_rate_pct / 100, job.integer("YEARS")),
-        )
-        grouping = Grouping(job.number("GROUP_DISTANCE"), LINKAGES[job.choice("LINKAGE")])
-        barriers = job.barriers("BARRIERS", villages.frame)
-        router = StraightRouter(villages.xy, sources, grouping, barriers, villages.frame.plane)
-        selection = Selection(job.choice("SELECTION"))
+        link = job.switch("INTERCONNECT")
         supply = supply_villages(
-            router, energy_kwh_yr, lcoe, terms, selection, progress.part(0.2, 0.8)
+            router, villages, scenario, selection, substations, link, progress.part(0.25, 0.85)
         )
-        total_npv = float(supply.cost_npv.sum())
-        progress.info(
-            f"{supply.extensions.served.sum():,} of {len(villages):,} villages join the grid, over "
-            f"{supply.extensions.network.length_m.sum() / 1000:,.1f} km of new line. "
-            f"Supplying all of them has a net present cost of {total_npv:,.0f}."
-        )
+        for line in tables.summary(supply):
+            progress.info(line)
         layers = {
-            "OUTPUT": lambda: tables.village_table(villages.xy, supply),
-            "MV_LINES": lambda: tables.village_lines_table(supply),
+            "OUTPUT": lambda: tables.village_table(places.xy, supply),
+            "MV_LINES": lambda: mv_table(supply.design, supply.order),
             "ALLOCATION": lambda: tables.allocation_table(supply),
+            "SUBSTATION_LOADS": lambda: substation_table(supply.design.works, substations),
+            "LINKS": lambda: tables.link_table(supply),
         }
-        job.outputs.write_layers(layers, progress.part(0.8, 1), {"OUTPUT": villages})
-        return {"TOTAL_NPV": total_npv}
+        job.outputs.write_layers(layers, progress.part(0.85, 1), {"OUTPUT": places})
+        return {
+            "TOTAL_NPV": float(supply.cost_npv.sum()),
+            "BOUND_NPV": supply.bound_npv,
+            "GAP_PCT": supply.gap_pct,
+        }
+
+
+def _prices() -> list[Any]:
+    return [
+        p.number(
+            "KWH_PER_PERSON", "Energy a person (kWh/yr)", "Yearly demand of each inhabitant.", 300
+        ),
+        p.setting("LINE_COST", "MV line cost", "grid.line_cost_km", True),
+        p.setting("ENERGY_COST", "Grid energy cost", "grid.energy_cost_kwh", True),
+        p.number("MINIGRID_LCOE", "Mini-grid LCOE (currency/kWh)", "What the grid must beat.", 0.2),
+        p.field(
+            "MINIGRID_LCOE_FIELD",
+            "Mini-grid LCOE field",
+            "Each village's own mini-grid LCOE. Empty values get the number above.",
+            "VILLAGES",
+        ),
+        p.setting("DISCOUNT_RATE", "Discount rate", "finance.discount_rate_pct", True),
+        p.setting("OM_RATE", "Line O&M", "grid.om_pct", True),
+        p.number(
+            "YEARS",
+            "Horizon (years)",
+            "Years of energy and O&M counted, and the life of the lines. It stands in for the "
+            "scenario's finance.years and grid.life_yr.",
+            _PAPER_YEARS,
+            1,
+            100,
+            whole=True,
+        ),
+    ]
+
+
+def _demand() -> list[Any]:
+    return [
+        p.number(
+            "DEFAULT_POPULATION",
+            "Default population",
+            "People in a village whose population is not given.",
+            None,
+        ),
+        p.number(
+            "LOAD_FACTOR",
+            "Load factor (%)",
+            "Mean power as a share of peak power.",
+            100 * Villages.load_factor,
+            0.1,
+            100,
+        ),
+        p.setting("VOLTAGE", "MV voltage", "grid.voltage_kv", True),
+        p.setting("MAX_DROP", "Largest MV voltage drop", "grid.max_drop_pct", True),
+    ]
+
+
+def _method() -> list[Any]:
+    return [
+        p.number(
+            "GROUP_DISTANCE",
+            "Grouping distance (m)",
+            "Three or more villages this close share one connection.",
+            Grouping.distance_m,
+        ),
+        p.choice(
+            "LINKAGE",
+            "Grouping linkage",
+            "How the distance between groups is measured.",
+            [name.title() for name in LINKAGES],
+            0,
+        ),
+        p.switch(
+            "LOCAL_SEARCH",
+            "Improve on the best subtree",
+            "Off, least cost stops at the best subtree, routed again. On, it adds Steiner points, "
+            "rerouting and local search, unless the scenario's grid.local_search is false.",
+            True,
+        ),
+        p.setting("TIME_LIMIT", "MILP time limit", "grid.milp_time_s", True),
+        p.setting("MIP_GAP", "MILP gap", "grid.milp_gap_pct", True),
+    ]
+
+
+def _minigrids() -> list[Any]:
+    return [
+        p.number(
+            "SITE_COST",
+            "Fixed cost of a mini-grid site (currency)",
+            "The present cost of a generation site whatever its size, on top of the LCOE.",
+            Villages.site_npv,
+        ),
+        p.switch(
+            "INTERCONNECT",
+            "Interconnect mini-grids",
+            "Link neighbouring mini-grids to one site where the MV link costs less than a site.",
+            False,
+        ),
+        p.number(
+            "CAPITAL_SHARE",
+            "Mini-grid investment (% of present cost)",
+            "The part of a mini-grid's cost that counts against the yearly budget.",
+            100 * Villages.capital_share,
+            0,
+            100,
+        ),
+    ]
+
+
+def _outputs() -> list[Any]:
+    return [
+        p.output_layer("OUTPUT", "Village supply", "A point for each village.", p.POINT),
+        shared.mv_lines_output(),
+        p.output_layer(
+            "ALLOCATION",
+            "Cost allocation",
+            "Each village's share of each line that feeds it.",
+            p.TABLE,
+        ),
+        grid_inputs.substations_output(),
+        p.output_layer(
+            "LINKS", "Mini-grid links", "MV lines between interconnected mini-grids.", p.LINE, False
+        ),
+        p.output_number("TOTAL_NPV", "Net present cost of all villages"),
+        p.output_number("BOUND_NPV", "The MILP's lower bound on that cost"),
+        p.output_number("GAP_PCT", "The plan's distance from that bound (%)"),
+    ]
+
+
+def _scenario(job: Job) -> Scenario:
+    scenario, years = grid_inputs.with_budget(job, job.scenario()), job.integer("YEARS")
+    if scenario.finance.years not in (years, Finance.years):
+        job.progress.warn(
+            f"The horizon is the parameter's {years} years, not the scenario's "
+            f"{scenario.finance.years}."
+        )
+    by_default = job.is_set("SCENARIO") and scenario.grid.electrical_limits
+    limits = (by_default or job.is_set("VOLTAGE") or job.is_set("MAX_DROP"), True, False)
+    grid = replace(
+        scenario.grid,
+        electrical_limits=limits[job.choice("LIMITS")],
+        local_search=scenario.grid.local_search and job.switch("LOCAL_SEARCH"),
+    )
+    return replace(scenario, grid=grid, finance=replace(scenario.finance, years=years))
+
+
+def _villages(job: Job, places: Places, scenario: Scenario) -> Villages:
+    if job.switch("INTERCONNECT") and not job.number("SITE_COST"):
+        raise InputError(
+            "At a flat LCOE, interconnected mini-grids save nothing; give the fixed cost of a "
+            "mini-grid site, or switch interconnection off."
+        )
+    people = _population(job, places)
+    return Villages(
+        people * job.number("KWH_PER_PERSON"),
+        places.numbers(job.text("MINIGRID_LCOE_FIELD"), job.progress, job.number("MINIGRID_LCOE")),
+        people / scenario.clustering.people_per_household,
+        job.number("LOAD_FACTOR") / 100,
+        job.number("SITE_COST"),
+        job.number("CAPITAL_SHARE") / 100,
+    )
 
 
 def _population(job: Job, villages: Places) -> FloatArray:

@@ -29,16 +29,33 @@ def _share_rates(extensions: Extensions, peak_kw: FloatArray) -> tuple[FloatArra
     return ratio(ones, flow_kw, 0.0), np.where(flow_kw == 0, ratio(ones, villages, 0.0), 0.0)
 
 
-def allocate_by_saving(extensions: Extensions, saving: FloatArray, cost: FloatArray) -> FloatArray:
+def allocate_by_saving(
+    extensions: Extensions, saving: FloatArray, cost: FloatArray, amount: FloatArray | None = None
+) -> FloatArray:
     """Share each segment's `cost` by what its villages still save after the segments below it.
 
-    On a network whose every branch pays for itself, no village's share exceeds its `saving`.
-    Shares by peak power cannot promise that.
+    No village's share exceeds its `saving`, which shares by peak power cannot promise. What the
+    savings cannot pay is left out: see `unpaid_share`. With another `amount` for each segment,
+    such as its investment, that is shared in the same proportions.
     """
     tree = extensions.network.tree
-    left_below = extensions.carried(saving) - tree.sum_downstream(cost) + cost
-    kept = np.clip(1 - ratio(cost, left_below, 0.0), 1e-300, 1)
-    return np.asarray(saving * -np.expm1(extensions.at_villages(tree.sum_upstream(np.log(kept)))))
+    left = _saving_left(extensions, saving, cost)
+    kept = (1 - np.minimum(ratio(cost, left, 1.0), 1)).tolist()
+    rate = ratio(cost if amount is None else amount, np.maximum(left, cost), 0.0).tolist()
+    parent = tree.parent.tolist()
+    for node in tree.leaves_first[::-1].tolist():
+        if parent[node] != NONE:
+            rate[node] += kept[node] * rate[parent[node]]
+    return np.asarray(np.maximum(saving, 0) * extensions.at_villages(np.array(rate)))
+
+
+def unpaid_share(extensions: Extensions, saving: FloatArray, cost: FloatArray) -> FloatArray:
+    """The part of each segment's `cost` that the savings below it cannot pay."""
+    return np.asarray(1 - np.minimum(ratio(_saving_left(extensions, saving, cost), cost, 1.0), 1))
+
+
+def _saving_left(extensions: Extensions, saving: FloatArray, cost: FloatArray) -> FloatArray:
+    return extensions.branch_worth(np.maximum(saving, 0), cost)
 
 
 @dataclass(frozen=True)

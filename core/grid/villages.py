@@ -5,96 +5,133 @@ Ceccato et al. (2025), algorithm 2, doi:10.3390/en18071784.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from enum import IntEnum
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import FloatArray, ratio
-from ..demand.profile import HOURS_A_YEAR
-from ..finance import Discounting
+from ..demand.year import HOURS_A_YEAR
 from ..progress import SILENT, Progress
+from ..scenario.model import Scenario
 from .allocation import allocate_by_peak
+from .design import GridDesign
+from .extend import Selection, extend_grid
 from .extension import Extensions
+from .interconnection import Pools, interconnect
+from .phasing import BuildOrder, build_order
 from .router import Router
-from .selection import Stakes, iterate_published, route_everyone, select_least_cost
-
-
-class Selection(IntEnum):
-    LEAST_COST = 0
-    PUBLISHED = 1
-    CONNECT_ALL = 2
+from .substations import NO_SUBSTATIONS, Substations
 
 
 @dataclass(frozen=True)
-class GridTerms:
-    """The prices of paper and dialog. Rates are fractions."""
+class Villages:
+    """Each village's demand, and what a mini-grid costs there."""
 
-    line_cost_km: float
-    energy_cost_kwh: float
-    om_rate: float
-    load_factor: float
-    discounting: Discounting
+    energy_kwh_yr: FloatArray
+    lcoe_minigrid: FloatArray
+    connections: FloatArray
+    load_factor: float = 0.3
+    site_npv: float = 0.0
+    """The fixed cost of a generation site, on top of the LCOE."""
+    capital_share: float = 0.6
+    """The part of a mini-grid's present cost that is invested at the start."""
 
     @property
-    def line_npv_per_m(self) -> float:
-        return self.line_cost_km / 1000 * (1 + self.om_rate * self.discounting.annuity)
+    def peak_kw(self) -> FloatArray:
+        return self.energy_kwh_yr / (HOURS_A_YEAR * self.load_factor)
 
 
 @dataclass(frozen=True)
 class VillageSupply:
     """Each village's supply, and the lines built."""
 
-    extensions: Extensions
-    segment_npv: FloatArray
-    """For each node of the network."""
-    energy_kwh_yr: FloatArray
-    peak_kw: FloatArray
+    design: GridDesign
+    pools: Pools
+    order: BuildOrder
     line_npv: FloatArray
-    """The village's share of the lines built; zero off the grid."""
+    """The village's share of the grid's new lines; zero off the grid."""
+    substation_npv: FloatArray
+    losses_npv: FloatArray
     lcoe_grid: FloatArray
-    """For a village left off the grid, the figure that ruled it out; NaN if out of reach."""
+    """For a village left off the grid, the figure that ruled it out; NaN if it cannot join."""
     lcoe_minigrid: FloatArray
     cost_npv: FloatArray
-    """Energy and lines, under the supply chosen."""
+    """Everything, under the supply chosen."""
+    investment: FloatArray
+    bound_npv: float | None
+    """From the MILP: no plan on its candidate lines costs less, before mini-grids are linked."""
+
+    @property
+    def extensions(self) -> Extensions:
+        return self.design.extensions
+
+    @property
+    def gap_pct(self) -> float | None:
+        """How far the plan, before mini-grids are linked, may be from the least cost."""
+        if self.bound_npv is None:
+            return None
+        total = float(self.cost_npv.sum() + self.pools.saving_yr.sum() * self.design.works.annuity)
+        return 100 * max(1 - self.bound_npv / total, 0.0) if total else 0.0
 
 
 def supply_villages(
     router: Router,
-    energy_kwh_yr: FloatArray,
-    lcoe_minigrid: FloatArray,
-    terms: GridTerms,
+    villages: Villages,
+    scenario: Scenario,
     selection: Selection = Selection.LEAST_COST,
+    substations: Substations = NO_SUBSTATIONS,
+    link_minigrids: bool = False,
     progress: Progress = SILENT,
 ) -> VillageSupply:
     """Decide between the grid and a mini-grid for each of the router's villages."""
-    energy_npv_kwh = energy_kwh_yr * terms.discounting.annuity
-    peak_kw = energy_kwh_yr / (HOURS_A_YEAR * terms.load_factor)
-    saving_npv = energy_npv_kwh * (lcoe_minigrid - terms.energy_cost_kwh)
-    stakes = Stakes(saving_npv, peak_kw, terms.line_npv_per_m)
+    # As in the paper, lines last exactly the horizon: no replacement and no salvage.
+    grid = replace(scenario.grid, life_yr=scenario.finance.years)
+    scenario, annuity = replace(scenario, grid=grid), scenario.finance.discounting.annuity
+    energy_kwh_yr, peak_kw = villages.energy_kwh_yr, villages.peak_kw
+    site_yr, energy_yr = villages.site_npv / annuity, energy_kwh_yr * grid.energy_cost_kwh
+    generation_yr = energy_kwh_yr * villages.lcoe_minigrid
+    minigrid_yr = generation_yr + site_yr * (energy_kwh_yr > 0)
+    design = extend_grid(
+        router,
+        minigrid_yr - energy_yr,
+        peak_kw,
+        energy_kwh_yr,
+        scenario,
+        substations,
+        progress.part(0, 0.9),
+        selection,
+    )
+    works, served, rest = design.works, design.served, progress.part(0.9, 0.9)
+    pools = interconnect(
+        router,
+        ~served & (energy_kwh_yr > 0) & link_minigrids,
+        generation_yr[:, None],
+        lambda loads: loads[:, 0] + site_yr,
+        peak_kw,
+        energy_kwh_yr,
+        scenario,
+        rest,
+    )
 
-    first = 1.0 if selection is Selection.CONNECT_ALL else 0.25
-    extensions = route_everyone(router, progress.part(0, first))
-    refused_npv = np.full(len(peak_kw), np.nan)
-    if selection is Selection.PUBLISHED:
-        extensions, refused_npv = iterate_published(
-            router, extensions, stakes, progress.part(first, 1)
-        )
-    elif selection is Selection.LEAST_COST:
-        extensions = select_least_cost(router, extensions, stakes, progress.part(first, 1))
-        refused_npv = stakes.spur_cost(router, extensions)
+    def share(amount: FloatArray) -> FloatArray:
+        return np.where(served, allocate_by_peak(works.extensions, peak_kw, amount), 0.0)
 
-    served, segment_npv = extensions.served, stakes.line_cost(extensions)
-    line_npv = np.where(served, allocate_by_peak(extensions, peak_kw, segment_npv), 0.0)
+    works_yr, off_grid_yr = share(works.total.cost_yr), minigrid_yr - pools.saving_yr
+    plant_npv = annuity * (off_grid_yr - pools.to_places(pools.links.cost_yr))
+    own = ~served * (plant_npv * villages.capital_share + pools.to_places(pools.links.investment))
     # Energy is charged once, not on every upstream segment as equation 5 would have it.
-    lines_kwh = ratio(np.where(served, line_npv, refused_npv), energy_npv_kwh)
+    works_kwh = ratio(np.where(served, works_yr, design.cost.cost_yr), energy_kwh_yr)
+    bound_yr = design.bound_yr
     return VillageSupply(
-        extensions=extensions,
-        segment_npv=segment_npv,
-        energy_kwh_yr=energy_kwh_yr,
-        peak_kw=peak_kw,
-        line_npv=line_npv,
-        lcoe_grid=terms.energy_cost_kwh + lines_kwh,
-        lcoe_minigrid=lcoe_minigrid,
-        cost_npv=line_npv + energy_npv_kwh * np.where(served, terms.energy_cost_kwh, lcoe_minigrid),
+        design=design,
+        pools=pools,
+        order=build_order(works, own, villages.connections, grid.yearly_budgets, pools.label, rest),
+        line_npv=annuity * share(works.lines.cost_yr),
+        substation_npv=annuity * share(works.substations.cost_yr),
+        losses_npv=annuity * share(works.losses_yr),
+        lcoe_grid=grid.energy_cost_kwh + works_kwh,
+        lcoe_minigrid=villages.lcoe_minigrid + ratio(off_grid_yr - generation_yr, energy_kwh_yr, 0),
+        cost_npv=annuity * np.where(served, energy_yr + works_yr, off_grid_yr),
+        investment=own + share(works.total.investment),
+        bound_npv=None if bound_yr is None else annuity * (minigrid_yr.sum() - bound_yr),
     )

@@ -47,10 +47,25 @@ def test_zambia_published_iteration(tmp_path):
     )
 
 
-def test_zambia_least_cost():
-    result, villages, _ = zambia(0)
+def test_zambia_best_subtree_routed_again():
+    result, villages, lines = zambia(0, LOCAL_SEARCH=False, ALLOCATION=None)
     assert sum(village["mode"] == "grid" for village in villages) == pytest.approx(1229, rel=0.03)
-    assert 0.99 * 1087.6e6 < result["TOTAL_NPV"] < 1087.6e6
+    assert sum(line["length_m"] for line in lines) == pytest.approx(5307e3, rel=0.01)
+    assert result["TOTAL_NPV"] == pytest.approx(1087.6e6, rel=0.001)
+
+
+def test_zambia_least_cost():
+    result, villages, lines = zambia(0, ALLOCATION=None)
+    assert result["TOTAL_NPV"] < 1075e6
+    assert_radial(lines)
+    assert "conductor" not in lines[0]
+    on_grid = [village for village in villages if village["mode"] == "grid"]
+    ends = {point for line in lines for point in line["geometry"].coords}
+    assert all(village["geometry"].coords[0] in ends for village in on_grid)
+    km = sum(Geod(ellps="WGS84").geometry_length(line["geometry"]) for line in lines) / 1000
+    energy_yr = sum(v["kwh_yr"] * (0.08 if v["mode"] == "grid" else 0.2) for v in villages)
+    total = km * 25_000 * (1 + 0.02 * ANNUITY) + energy_yr * ANNUITY
+    assert result["TOTAL_NPV"] == pytest.approx(total, rel=1e-5)
 
 
 def test_two_extensions_by_hand():

@@ -7,12 +7,12 @@ from hypothesis import given
 from electriplan.core.grid.allocation import allocate_by_saving
 from electriplan.core.grid.grouping import Grouping
 from electriplan.core.grid.routing import StraightRouter
+from electriplan.core.grid.search import search_lines
 from electriplan.core.grid.selection import (
     Stakes,
     best_subtree,
     iterate_published,
     route_everyone,
-    select_least_cost,
 )
 from reference import routing as reference
 from support.places import hamlets, random_grid, randoms
@@ -44,7 +44,7 @@ def test_best_subtree_is_the_best_of_all_subsets(random):
 @given(randoms)
 def test_least_cost_beats_the_published_iteration_and_leaves_no_gain(random):
     router, everyone, stakes = random_case(random, 60)
-    chosen = select_least_cost(router, everyone, stakes)
+    chosen = search_lines(router, everyone, stakes)
     published = iterate_published(router, everyone, stakes)[0]
     assert stakes.profit(chosen) >= stakes.profit(published) - 1e-6
     assert (stakes.saving <= stakes.spur_cost(router, chosen) + 1e-3)[~chosen.served].all()

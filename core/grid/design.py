@@ -1,0 +1,121 @@
+"""MV lines with their conductors and costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import BoolArray, FloatArray
+from ..costs import Cost
+from ..scenario.model import Scenario
+from .conductors import Catalogue, Electrics
+from .extension import Extensions
+from .selection import Priced, Stakes
+from .substations import NO_SUBSTATIONS, Substations
+
+
+@dataclass(frozen=True)
+class Works:
+    """What is built. Costs are for each node: its segment or, at a root, its substation."""
+
+    extensions: Extensions
+    peak_kw: FloatArray
+    """Each place's."""
+    energy_kwh_yr: FloatArray
+    lines: Cost
+    substations: Cost
+    losses_yr: FloatArray
+    """The cost of the energy lost."""
+    electrics: Electrics | None
+    """None where the electrical limits are off."""
+    annuity: float
+
+    @property
+    def total(self) -> Cost:
+        return self.lines + self.substations + Cost.yearly(self.losses_yr)
+
+
+@dataclass(frozen=True)
+class GridDesign:
+    """The extensions chosen, and what they cost each place."""
+
+    works: Works
+    cost: Cost
+    """A served place's share of the works. For another, what joining would cost, or NaN if
+    barriers, limits or the cost of upgrades and substations keep it out."""
+    bound_yr: float | None = None
+    """From the MILP: no plan on its candidate lines saves more than this a year."""
+
+    @property
+    def extensions(self) -> Extensions:
+        return self.works.extensions
+
+    @property
+    def served(self) -> BoolArray:
+        return self.extensions.served
+
+
+@dataclass(frozen=True)
+class Designer:
+    """Sizes and prices any lines to the same places."""
+
+    peak_kw: FloatArray
+    energy_kwh_yr: FloatArray
+    scenario: Scenario
+    substations: Substations = NO_SUBSTATIONS
+
+    @cached_property
+    def catalogue(self) -> Catalogue | None:
+        return Catalogue(self.scenario.grid) if self.scenario.grid.electrical_limits else None
+
+    @cached_property
+    def yearly_factor(self) -> float:
+        grid = self.scenario.grid
+        return float(
+            self.scenario.finance.discounting.yearly_factor(grid.life_yr, grid.om_pct / 100)
+        )
+
+    @property
+    def cost_yr_m(self) -> float:
+        """Of a line at the scenario's price, on plain ground."""
+        return self.scenario.grid.line_cost_km / 1000 * self.yearly_factor
+
+    @property
+    def max_length_m(self) -> float:
+        return 1000 * self.scenario.grid.max_extension_km or np.inf
+
+    def stakes(self, saving_yr: FloatArray) -> Stakes:
+        cheapest = 1.0 if self.catalogue is None else float(self.catalogue.price[0])
+        return Stakes(
+            saving_yr, self.peak_kw, cheapest * self.cost_yr_m, self.substations, self.yearly_factor
+        )
+
+    def asset(self, investment: FloatArray) -> Cost:
+        return Cost(investment, investment * self.yearly_factor)
+
+    def works(self, extensions: Extensions) -> Works:
+        """Choose the conductors of lines that can be made sound, and cost everything."""
+        lines, grid = self.substations.gather(extensions), self.scenario.grid
+        investment = lines.priced_m / 1000 * grid.line_cost_km
+        electrics, losses_yr = None, np.zeros(len(investment))
+        if self.catalogue is not None:
+            row = self.catalogue.choose(lines, self.peak_kw, self.energy_kwh_yr, self.cost_yr_m)
+            electrics = self.catalogue.solve(lines, row, self.peak_kw, self.energy_kwh_yr)
+            investment = investment * electrics.price
+            losses_yr = electrics.losses_kwh_yr * grid.energy_cost_kwh
+        return Works(
+            lines,
+            self.peak_kw,
+            self.energy_kwh_yr,
+            self.asset(investment),
+            self.asset(self.substations.investment_at(lines)),
+            losses_yr,
+            electrics,
+            self.scenario.finance.discounting.annuity,
+        )
+
+    def priced(self, extensions: Extensions) -> Priced:
+        works = self.works(extensions)
+        return works.extensions, works.total.cost_yr
