@@ -6,23 +6,25 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingFeatureSource, QgsProcessingFeedback
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.geometry.barriers import Barriers
 from ..core.geometry.frame import Frame
+from ..core.geometry.plausible import box_of, warn_if_apart
 from ..core.geometry.raster import Raster
 from ..core.geometry.segments import NO_SEGMENTS
 from ..core.geometry.shapes import Kind, Shapes
 from ..core.progress import SILENT, Progress
-from ..core.scenario.files import changed, load_scenario
+from ..core.scenario.files import changed, load_scenario, named_files
 from ..core.scenario.model import Scenario
+from ..core.scenario.slips import warn_of_slips
 from ..core.text.delimited import TextTable
-from .layers.attributes import is_null
+from .layers.opening import open_source
 from .layers.rasters import RasterFile
 from .layers.reading import Places, ShapeLayer, read_places, read_shapes
-from .layers.sources import Source
+from .layers.sources import TABLE_CRS, Source, is_null
 from .layers.tables import layer_table, read_sheets
 from .layers.writing import Outputs
 from .parameters import default_setting
@@ -35,17 +37,26 @@ class Job:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback or QgsProcessingFeedback()
         self.warnings: list[str] = []
+        self._fraction = 0.0
+        self._study_box: FloatArray | None = None
         self.progress = Progress(
-            lambda fraction: self.feedback.setProgress(100 * fraction),
+            self._advance,
             self.feedback.pushInfo,
             self._warn,
             self.feedback.isCanceled,
         )
-        self.outputs = Outputs(algorithm, parameters, context)
+        self.outputs = Outputs(algorithm, parameters, context, self.progress)
+
+    def _advance(self, fraction: float) -> None:
+        """The bar never steps back, as when a further layer is read."""
+        if fraction > self._fraction:
+            self._fraction = fraction
+            self.feedback.setProgress(100 * fraction)
 
     def _warn(self, message: str) -> None:
-        self.warnings.append(message)
-        self.feedback.pushWarning(message)
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.feedback.pushWarning(message)
 
     def value(self, kind: str, name: str) -> Any:
         """A parameter through QGIS's own `parameterAs<kind>`."""
@@ -92,53 +103,60 @@ class Job:
                 for part in reversed(key.split(".")):
                     change = {part: change}
                 scenario = changed(scenario, change)
+        for path in named_files(scenario):
+            self.outputs.protect("a file that the scenario names", path)
+        warn_of_slips(scenario, self.progress)
         return scenario
 
-    def source(self, name: str) -> Any:
-        """A layer parameter's features, or None where it is unset."""
+    def _sources(self, name: str, progress: Progress) -> Iterator[Source]:
+        """The layers of a single or a multi-layer parameter; none where it is unset."""
         if not self.is_set(name):
-            return None
-        source = self.value("Source", name)
-        if source is None:
-            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return source
+            return
+        has_crs = self.algorithm.parameterDefinition(TABLE_CRS) and self.is_set(TABLE_CRS)
+        crs = self.value("Crs", TABLE_CRS) if has_crs else QgsCoordinateReferenceSystem()
+        if has_crs and not crs.isValid():
+            raise InputError(f"{TABLE_CRS} is no known CRS; give one such as EPSG:32737.")
+        given = self.parameters[name]
+        for value in given if isinstance(given, list) else [given]:
+            source = open_source(value, self.context, crs, progress)
+            if source is None:
+                raise InputError(self.algorithm.invalidSourceError({name: value}, name))
+            yield source
 
-    def _sources(self, name: str) -> list[Source]:
-        """The layers of a single or a multi-layer parameter."""
-        if not self.is_set(name):
-            return []
-        if self.algorithm.parameterDefinition(name).type() != "multilayer":
-            return [Source(self.source(name))]
-        layers = self.value("LayerList", name)
-        return [Source(QgsProcessingFeatureSource(layer, self.context)) for layer in layers]
-
-    def _main_source(self, name: str) -> Source:
-        sources = self._sources(name)
-        if not sources:
-            raise InputError(f"Give a layer for {name}.")
-        return sources[0]
-
-    def places(self, name: str, progress: Progress) -> Places:
+    def places(self, name: str, progress: Progress, any_shape: bool = False) -> Places:
         """The main input, as one point a feature. The outputs take its CRS."""
-        source = self._main_source(name)
-        places = read_places(source, progress)
+        source = next(self._sources(name, progress.part(0, 0.8)), None)
+        if source is None:
+            raise InputError(f"Give a layer for {name}.")
+        places = read_places(source, progress, None, any_shape)
         self.outputs.locate(places.frame, source.crs)
+        # The middles of long lines say little of how far they reach.
+        self._study_box = None if any_shape else box_of(places.xy)
         return places
 
     def other_places(self, name: str, frame: Frame) -> Places | None:
         """A further layer as one point a feature; None where it is unset or empty."""
-        sources = self._sources(name)
-        places = read_places(sources[0], self.progress.part(0, 0), frame) if sources else None
-        return places or None
+        progress = self.progress.part(0, 0)
+        for source in self._sources(name, progress):
+            places = read_places(source, progress, frame)
+            warn_if_apart(places.xy, self._study_box, places.title, progress)
+            return places or None
+        return None
 
     def locate_on_layer(self, name: str) -> Frame:
         """The frame of a main input of any shapes. The outputs take its (first) layer's CRS."""
-        return self.places(name, Progress(is_cancelled=self.progress.is_cancelled)).frame
+        return self.places(name, self.progress.part(0, 0), any_shape=True).frame
 
     def layers(self, name: str, kinds: Sequence[Kind], frame: Frame) -> list[ShapeLayer]:
         """Each layer of a parameter, with its shapes and attributes."""
         progress = self.progress.part(0, 0)
-        return [read_shapes(source, kinds, frame, progress) for source in self._sources(name)]
+        layers = [
+            read_shapes(source, kinds, frame, progress) for source in self._sources(name, progress)
+        ]
+        for layer in layers:
+            xy = np.concatenate([shapes.xy for shapes in layer.shapes.values()])
+            warn_if_apart(xy, self._study_box, layer.title, progress)
+        return layers
 
     def shapes(self, name: str, kinds: Sequence[Kind], frame: Frame) -> list[Shapes]:
         """The shapes of a parameter's layers, one entry for each layer and kind that it holds."""
@@ -156,9 +174,16 @@ class Job:
 
     def table(self, name: str) -> TextTable:
         """The rows of a file parameter (of a workbook, the first sheet) or of a layer."""
+        progress = self.progress.part(0, 0)
         if self.algorithm.parameterDefinition(name).type() == "file":
-            return read_sheets(self.value("File", name))[0]
-        return layer_table(self.source(name), self.progress.part(0, 0))
+            sheets = read_sheets(self.value("File", name), progress=progress)
+            if len(sheets) > 1:
+                progress.warn(f"Of {len(sheets)} sheets, only '{sheets[0].name}' is read.")
+            return sheets[0]
+        source = self.value("Source", name)
+        if source is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return layer_table(source, progress)
 
     def _raster_file(self, name: str) -> RasterFile:
         layer = self.value("RasterLayer", name)
@@ -192,4 +217,5 @@ class Job:
         file = self._raster_file(name)
         frame = file.frame()
         self.outputs.locate(frame, file.crs)
+        self._study_box = file.box(frame)
         return frame

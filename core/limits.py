@@ -35,7 +35,15 @@ SCANNED_CELLS = Limit(
     20_000_000_000, "cells", "clip it to the study area, or resample it to larger cells"
 )
 """Read strip by strip."""
-TABLE_BYTES = Limit(200_000_000, "bytes or more", "check that it is the right file, or cut it down")
+LOCATED_BYTES = Limit(8_000_000_000, "bytes", "cut it down to the study area")
+"""Of a table of places, which is read line by line."""
+TABLE_BYTES = Limit(200_000_000, "bytes", "check that it is the right file, or cut it down")
+"""Of any other table, which is held whole."""
+TABLE_ROWS = Limit(2_000_000, "lines", "keep only the rows that are needed")
 TABLE_CELLS = Limit(20_000_000, "cells", "keep only the rows and columns that are needed")
-SCENARIO_BYTES = Limit(20_000_000, "bytes or more", "check that it is the right file")
+TABLE_COLUMNS = Limit(2_000, "columns", "keep only the columns that are needed")
+LINE_CHARACTERS = Limit(20_000_000, "characters", "check that it is the right file")
+WORKBOOK_BYTES = Limit(500_000_000, "bytes unpacked", "save the sheet that is needed as CSV")
+SHEET_ROWS = Limit(1_048_575, "rows", "a spreadsheet holds no more, so write a CSV or GeoPackage")
+SCENARIO_BYTES = Limit(20_000_000, "bytes", "check that it is the right file")
 JSON_DEPTH = Limit(32, "levels of brackets", "check that it is the right file")

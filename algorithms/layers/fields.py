@@ -2,63 +2,93 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...core.report.table import MOST_NAME_CHARACTERS, Column, Table
-from .reading import Places
+
+if TYPE_CHECKING:
+    from .reading import Places
 
 if Qgis.QGIS_VERSION_INT >= 33800:
-    _INTEGER, _REAL, _TEXT = QMetaType.Type.Int, QMetaType.Type.Double, QMetaType.Type.QString
+    _TYPES = QMetaType.Type
+    TEXT, _DATES = _TYPES.QString, (_TYPES.QDate, _TYPES.QTime, _TYPES.QDateTime)
 else:
-    _INTEGER, _REAL, _TEXT = QVariant.Int, QVariant.Double, QVariant.String
+    _TYPES = QVariant
+    TEXT, _DATES = _TYPES.String, (_TYPES.Date, _TYPES.Time, _TYPES.DateTime)
+NUMBERS = (_TYPES.Int, _TYPES.LongLong, _TYPES.Double, _TYPES.Bool)
+PLAIN = (TEXT, *NUMBERS, *_DATES)
+"""The types that every format holds. Lists, maps and bytes are passed through as text."""
 
 
-def output_fields(table: Table, passed: Places | None) -> Any:
+def text_fields(names: Iterable[str]) -> Any:
+    fields = QgsFields()
+    for name in names:
+        fields.append(QgsField(name, TEXT))
+    return fields
+
+
+def output_fields(table: Table, passed: Places | None, reserved: Sequence[str] = ()) -> Any:
     """The table's fields, then those of the input whose features it passes through.
 
-    Ours come first, so that a shapefile which shortens names never renames one of them.
+    Ours come first, so that a shapefile which shortens names never renames one of them. The
+    `reserved` names are those that the format keeps for the geometry.
     """
     fields = QgsFields()
     for column in table.columns:
         fields.append(_field(column))
     if passed is None:
         return fields
-    taken = {column.name for column in table.columns}
-    if passed.fields.lookupField("fid") >= 0 and not _can_be_key(passed.values("fid")):
-        taken.add("fid")
+    taken = {name.lower() for name in (*fields.names(), *reserved)}
     in_use = taken | {name.lower() for name in passed.fields.names()}
-    for original in passed.fields:
-        field = QgsField(original)
-        if field.name().lower() in taken:
-            field.setName(_free_name(field.name(), in_use))
-        taken.add(field.name().lower())
-        in_use.add(field.name().lower())
-        fields.append(field)
+    for at, original in enumerate(passed.fields):
+        name = original.name()
+        if name.lower() in taken or (
+            name.lower() == "fid" and not _can_be_key(passed.values(name))
+        ):
+            name = free_name(name, in_use)
+        taken.add(name.lower())
+        in_use.add(name.lower())
+        fields.append(_passed_field(original, name, passed, at))
     return fields
 
 
 def _field(column: Column) -> Any:
-    kind = column.values.dtype.kind
+    kind, values = column.values.dtype.kind, np.ma.compressed(column.values)
     if kind == "f":
-        field = QgsField(column.name, _REAL, len=24, prec=10)
-    elif kind in "iub":
-        field = QgsField(column.name, _INTEGER, len=9)
-    else:
-        field = QgsField(column.name, _TEXT, len=max(column.values.dtype.itemsize // 4, 32))
-    return field
+        # A shapefile has 24 characters for a number: the largest ones give up their decimals.
+        is_huge = np.abs(values[np.isfinite(values)]).max(initial=0) >= 1e12
+        return QgsField(column.name, _TYPES.Double, len=24, prec=2 if is_huge else 10)
+    if kind in "iub":
+        is_long = kind != "b" and np.abs(values).max(initial=0) >= 1e8
+        return QgsField(
+            column.name, _TYPES.LongLong if is_long else _TYPES.Int, len=9 + 9 * is_long
+        )
+    widest = max((len(str(text).encode()) for text in set(values.tolist())), default=0)
+    return QgsField(column.name, TEXT, len=max(widest, 32))
+
+
+def _passed_field(original: Any, name: str, passed: Places, at: int) -> Any:
+    """Without the input's constraints, and wide enough for what it really holds."""
+    if original.type() not in PLAIN:
+        return QgsField(name, TEXT)
+    if original.type() == TEXT:
+        return QgsField(name, TEXT, len=max(original.length(), passed.cells.widest(at), 1))
+    return QgsField(name, original.type(), len=original.length(), prec=original.precision())
 
 
 def _can_be_key(values: list[Any]) -> bool:
-    """A GeoPackage takes a field named fid as its key, and refuses rows that repeat it."""
+    """A GeoPackage takes a field named fid as its key: it refuses repeats, and sorts by it."""
     are_ids = all(type(value) is int and value >= 0 for value in values)
-    return are_ids and len(set(values)) == len(values)
+    return are_ids and all(first < second for first, second in zip(values, values[1:]))
 
 
-def _free_name(name: str, in_use: set[str]) -> str:
+def free_name(name: str, in_use: set[str]) -> str:
     suffixes = (f"_in{number if number > 1 else ''}" for number in count(1))
     names = (name[: MOST_NAME_CHARACTERS - len(suffix)] + suffix for suffix in suffixes)
     return next(one for one in names if one.lower() not in in_use)

@@ -10,7 +10,9 @@ from ...core.errors import ElectriplanError
 
 
 @contextmanager
-def checked_gdal(error_type: type[ElectriplanError], message: str) -> Iterator[Any]:
+def checked_gdal(
+    error_type: type[ElectriplanError], message: str, options: dict[str, str] | None = None
+) -> Iterator[Any]:
     """Give the `gdal` module, and raise if it reports a failure in this thread meanwhile."""
     from osgeo import gdal
 
@@ -20,6 +22,9 @@ def checked_gdal(error_type: type[ElectriplanError], message: str) -> Iterator[A
         if level >= gdal.CE_Failure:
             failures.append(text)
 
+    earlier = {key: gdal.GetThreadLocalConfigOption(key, None) for key in options or ()}
+    for key, value in (options or {}).items():
+        gdal.SetThreadLocalConfigOption(key, value)
     gdal.PushErrorHandler(note)
     try:
         yield gdal
@@ -30,5 +35,7 @@ def checked_gdal(error_type: type[ElectriplanError], message: str) -> Iterator[A
         failures.append(str(error))
     finally:
         gdal.PopErrorHandler()
+        for key, value in earlier.items():
+            gdal.SetThreadLocalConfigOption(key, value)
     if failures:
         raise error_type(f"{message}: {failures[0].strip().rstrip('.')}.")

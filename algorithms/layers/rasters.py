@@ -13,7 +13,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterFileWriter
 from ...core import limits
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, OutputError
-from ...core.geometry.frame import Frame
+from ...core.geometry.frame import Frame, transform
+from ...core.geometry.plausible import box_of
 from ...core.geometry.raster import Raster
 from ...core.progress import Progress
 from ...core.text.wording import sentence
@@ -21,6 +22,7 @@ from .gdal_errors import checked_gdal
 from .sources import crs_text, require_crs
 
 _STRIP_CELLS = 2_000_000
+_WIDEST_M = 2e6
 _NO_DATA = -9999.0
 
 
@@ -37,18 +39,27 @@ class RasterFile:
         with self._reading() as gdal:
             self._dataset = gdal.Open(layer.source())
             self._band = self._dataset.GetRasterBand(1)
-            transform = self._dataset.GetGeoTransform(can_return_null=True)
-        if not transform or transform[1] * transform[5] == transform[2] * transform[4]:
+            grid = self._dataset.GetGeoTransform(can_return_null=True)
+        if not grid or grid[1] * grid[5] == grid[2] * grid[4]:
             raise InputError(f"{sentence(self.title)} has no place on the map; georeference it.")
         # The grid alone: a broadcast value takes no memory.
         blank = np.broadcast_to(np.nan, (self._band.YSize, self._band.XSize))
-        self._grid = Raster(blank, tuple(transform), crs_text(self.crs), self.title)
+        self._grid = Raster(blank, tuple(grid), crs_text(self.crs), self.title)
 
     def frame(self) -> Frame:
         """The frame centred on the raster."""
         rows, columns = self._grid.values.shape
         middle = self._grid.coordinates(np.array([columns / 2]), np.array([rows / 2]))
         return Frame.around(middle, self._grid.crs, self.title)
+
+    def box(self, frame: Frame) -> FloatArray | None:
+        """The corners of its extent in frame metres; None where it covers much of the Earth."""
+        rows, columns = self._grid.values.shape
+        corners = self._grid.coordinates(
+            np.array([0, 0, 1, 1]) * columns, np.array([0, 1, 0, 1]) * rows
+        )
+        xy = transform(corners, self._grid.crs, frame.crs)
+        return box_of(xy) if (np.abs(xy) < _WIDEST_M).all() else None
 
     def read(self, progress: Progress) -> Raster:
         rows, columns = self._grid.values.shape
@@ -107,7 +118,7 @@ def _strips(rows: slice, width: int) -> Iterator[slice]:
     return (slice(top, min(top + step, rows.stop)) for top in range(rows.start, rows.stop, step))
 
 
-def write_raster(path: Path, raster: Raster, name: str) -> None:
+def write_raster(path: Path, raster: Raster, name: str, progress: Progress) -> None:
     """Write 32-bit floats, in the format that the path's suffix names."""
     height, width = raster.values.shape
     crs = QgsCoordinateReferenceSystem()
@@ -122,9 +133,17 @@ def write_raster(path: Path, raster: Raster, name: str) -> None:
         band = memory.GetRasterBand(1)
         band.SetNoDataValue(_NO_DATA)
         for rows in _strips(slice(0, height), width):
+            progress.check()
             values = np.where(np.isfinite(raster.values[rows]), raster.values[rows], _NO_DATA)
             band.WriteRaster(0, rows.start, width, len(values), values.astype("f4").tobytes())
         options = ["COMPRESS=DEFLATE", "TILED=YES", "BIGTIFF=IF_SAFER"] * (driver == "GTiff")
-        written = gdal.GetDriverByName(driver).CreateCopy(str(path), memory, options=options)
+        written = gdal.GetDriverByName(driver).CreateCopy(
+            str(path), memory, options=options, callback=lambda *_: not progress.is_cancelled()
+        )
+        progress.check()
         written.FlushCache()
+        del written
+        # Some drivers fail silently as they close a file.
+        written = gdal.Open(str(path))
+        written.GetRasterBand(1).ReadRaster(0, height - 1, width, 1)
         del written

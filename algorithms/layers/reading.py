@@ -7,30 +7,38 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...core import limits
 from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.attributes import Attributes
 from ...core.errors import InputError
-from ...core.geometry.frame import Frame
+from ...core.geometry.frame import WGS84, Frame, to_degrees
+from ...core.geometry.plausible import check_crs
 from ...core.geometry.shapes import Kind, Shapes
 from ...core.geometry.wkb import parts_of
 from ...core.progress import Progress
 from ...core.text.wording import sentence, some
-from .attributes import Attributes, Cells
 from .sources import Source, crs_text
 
 _WIDE_AREA_SCALE = 1.01
-_FAR_APART_M = 300_000.0
-_POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
+_POINTS_A_STEP = 200_000
 _POINT = QgsWkbTypes.GeometryType.PointGeometry
+_LINE = QgsWkbTypes.GeometryType.LineGeometry
+_POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 
 @dataclass(frozen=True)
-class Places(Attributes):
+class Features(Attributes):
+    fields: Any
+    """As QGIS describes them."""
+
+
+@dataclass(frozen=True)
+class Places(Features):
     """A layer's features as points in metres, with their attributes."""
 
     frame: Frame
@@ -59,7 +67,7 @@ class Places(Attributes):
 
 
 @dataclass(frozen=True)
-class ShapeLayer(Attributes):
+class ShapeLayer(Features):
     """A layer's features as single-part shapes in metres, with their attributes."""
 
     shapes: dict[Kind, Shapes]
@@ -67,32 +75,34 @@ class ShapeLayer(Attributes):
     """For each shape, the index of the feature that it is a part of."""
 
 
-def read_places(source: Source, progress: Progress, frame: Frame | None = None) -> Places:
+def read_places(
+    source: Source, progress: Progress, frame: Frame | None = None, any_shape: bool = False
+) -> Places:
     """One point for each feature that has a geometry: the point itself, or its centroid.
 
     With no `frame` this is the main layer, which sets the frame and must not be empty.
     """
-    numbers, ids, cells = array("d"), array("q"), Cells()
-    for feature_id, geometry, values in source.features(progress):
-        numbers.extend(_centre(geometry))
-        ids.append(feature_id)
-        cells.add(values)
-    cells.close()
-    title, crs, is_main = source.title, crs_text(source.crs), frame is None
-    if not ids and is_main:
-        raise InputError(f"There are no features with a geometry in {title}.")
-    centres = np.array(numbers).reshape(-1, 3)
-    frame = frame or Frame.around(centres[:, :2], crs, title)
-    progress.check()
-    xy = frame.to_metres(centres[:, :2], crs, title)
-    if is_main:
-        _warn_if_wide(frame.plane.scale(xy), ids, title, progress)
+    xy = source.points(progress)
+    if xy is None:
+        xy, area = _centres(source, any_shape, progress)
     else:
-        _warn_if_apart(xy, title, progress)
-    row = np.arange(len(ids))
-    return Places(
-        title, source.fields, np.array(ids), cells, row, frame, xy, crs, centres[:, 2].copy()
-    )
+        area = np.full(len(xy), np.nan)
+    title, crs, rows = source.title, crs_text(source.crs), source.attributes
+    if not len(xy) and frame is None:
+        raise InputError(f"There are no features with a geometry in {title}.")
+    check_crs(xy, crs, title, progress)
+    degrees = _in_steps(lambda part: to_degrees(part, crs, title), xy, progress)
+    used = frame or Frame.around(degrees, WGS84)
+    xy = _in_steps(lambda part: used.to_metres(part, WGS84), degrees, progress)
+    scale = used.plane.scale(xy)
+    if frame is None and scale.max() > _WIDE_AREA_SCALE:
+        progress.warn(
+            f"{sentence(rows.origin.noun)} {rows.feature_ids[scale.argmax()]} of {title} lies over "
+            "1,200 km from the layer's middle. Lengths stay true, but search radii out there are "
+            f"up to {100 - 100 / scale.max():.0f}% short. Look for stray features, or plan by "
+            "region."
+        )
+    return Places(**vars(rows), fields=source.fields, frame=used, xy=xy, crs=crs, map_area=area)
 
 
 def read_shapes(
@@ -105,9 +115,8 @@ def read_shapes(
     title, only_points = source.title, list(kinds) == [Kind.POINT]
     paths: dict[Kind, list[list[FloatArray]]] = {kind: [] for kind in kinds}
     owners: dict[Kind, list[int]] = {kind: [] for kind in kinds}
-    ids: list[int] = []
-    cells, unusable, vertices = Cells(), [], 0
-    for feature_id, geometry, values in source.features(progress):
+    unusable, vertices = [], 0
+    for at, geometry in enumerate(source.geometries(progress, only_points)):
         vertices += geometry.constGet().nCoordinates()
         limits.VERTICES.check(vertices, f"the first part of {title}")
         if only_points and geometry.type() == _POLYGON:
@@ -115,28 +124,44 @@ def read_shapes(
         else:
             parts = parts_of(_flat_wkb(geometry))
         if not parts or any(kind not in paths for kind, _ in parts):
-            unusable.append(feature_id)
+            unusable.append(at)
             continue
         for kind, part in parts:
             paths[kind].append(part)
-            owners[kind].append(len(ids))
-        ids.append(feature_id)
-        cells.add(values)
-    cells.close()
+            owners[kind].append(at)
     if unusable:
         wanted = " or ".join(kind.name.lower() for kind in kinds)
-        raise InputError(
-            f"{sentence(title)} has features that are not a whole {wanted}: ids "
-            f"{some(unusable)}. Mend or remove them, or choose another layer."
-        )
-    shapes = {kind: Shapes.from_paths(kind, paths[kind]) for kind in kinds}
+        raise _wrong_shapes(source, unusable, f"not a whole {wanted}")
+    shapes, crs = (
+        {kind: Shapes.from_paths(kind, paths[kind]) for kind in kinds},
+        crs_text(source.crs),
+    )
     for kind in (kind for kind in kinds if paths[kind]):
+        check_crs(shapes[kind].xy, crs, title, progress)
         progress.check()
-        shapes[kind] = frame.shapes_to_metres(shapes[kind], crs_text(source.crs), title)
-    _warn_if_apart(np.concatenate([one.xy for one in shapes.values()]), title, progress)
+        shapes[kind] = frame.shapes_to_metres(shapes[kind], crs, title)
     feature = {kind: np.array(owners[kind], dtype=int) for kind in kinds}
-    row = np.arange(len(ids))
-    return ShapeLayer(title, source.fields, np.array(ids, dtype=int), cells, row, shapes, feature)
+    return ShapeLayer(
+        **vars(source.attributes), fields=source.fields, shapes=shapes, feature=feature
+    )
+
+
+def _wrong_shapes(source: Source, indices: list[int], fault: str) -> InputError:
+    ids = source.attributes.feature_ids[indices].tolist()
+    return InputError(
+        f"{sentence(source.title)} has features that are {fault}: ids {some(ids)}. Mend or remove "
+        "them, or choose another layer."
+    )
+
+
+def _in_steps(
+    project: Callable[[FloatArray], FloatArray], xy: FloatArray, progress: Progress
+) -> FloatArray:
+    done = np.empty_like(xy)
+    for start in range(0, len(xy), _POINTS_A_STEP):
+        progress.check()
+        done[start : start + _POINTS_A_STEP] = project(xy[start : start + _POINTS_A_STEP])
+    return done
 
 
 def _flat_wkb(geometry: Any) -> bytes:
@@ -147,34 +172,52 @@ def _flat_wkb(geometry: Any) -> bytes:
     return bytes(QgsGeometry(flat).asWkb())
 
 
+def _centres(source: Source, any_shape: bool, progress: Progress) -> tuple[FloatArray, FloatArray]:
+    """Each feature's middle, and its area."""
+    numbers, lines, crowds = array("d"), [], []
+    for at, geometry in enumerate(source.geometries(progress, True)):
+        kind = geometry.type()
+        if kind == _POINT and not geometry.isMultipart():
+            point = geometry.asPoint()
+            numbers.extend((point.x(), point.y(), math.nan))
+            continue
+        if kind == _POINT and geometry.constGet().nCoordinates() > 1:
+            crowds.append(at)
+        elif kind == _LINE and not any_shape:
+            # Drawings often give footprints as closed lines.
+            if all(part.isClosed() for part in geometry.constParts()):
+                geometry = geometry.convertToType(_POLYGON, True) or geometry
+            else:
+                lines.append(at)
+        if 180 < geometry.boundingBox().width() <= 360 and source.crs.isGeographic():
+            _join_across_antimeridian(geometry)
+        numbers.extend(_centre(geometry))
+    if lines:
+        raise _wrong_shapes(source, lines, "lines, where points or outlines are needed")
+    if crowds and not any_shape:
+        ids = source.attributes.feature_ids[crowds].tolist()
+        progress.warn(
+            f"{len(ids):,} of the features of {source.title} hold several points, and each counts "
+            f"as one place at their middle: ids {some(ids)}. 'Multipart to singleparts' splits them."
+        )
+    centres = np.array(numbers).reshape(-1, 3)
+    return centres[:, :2], centres[:, 2].copy()
+
+
+def _join_across_antimeridian(geometry: Any) -> None:
+    """Move the western vertices a full turn east, if all lie near the antimeridian."""
+    points = [(vertex.x(), vertex.y()) for vertex in geometry.vertices()]
+    if all(90 < abs(x) <= 180 and abs(y) <= 90 for x, y in points):
+        for at, (x, y) in enumerate(points):
+            geometry.moveVertex(x % 360, y, at)
+
+
 def _centre(geometry: Any) -> tuple[float, float, float]:
     """A geometry's middle and its area."""
-    kind = geometry.type()
-    if kind == _POINT and not geometry.isMultipart():
-        point = geometry.constGet()
-        return point.x(), point.y(), math.nan
     centroid, box = geometry.centroid(), geometry.boundingBox()
     point = None if centroid.isEmpty() else centroid.asPoint()
     # The centroid of a self-crossing outline can lie anywhere.
     if point is None or not box.contains(point):
         point = box.center()
-    return point.x(), point.y(), geometry.constGet().area() if kind == _POLYGON else math.nan
-
-
-def _warn_if_wide(scale: FloatArray, ids: Sequence[int], title: str, progress: Progress) -> None:
-    if scale.max() > _WIDE_AREA_SCALE:
-        progress.warn(
-            f"Feature {ids[scale.argmax()]} of {title} lies over 1,200 km from the layer's "
-            "middle. Lengths stay true, but search radii out there are up to "
-            f"{100 - 100 / scale.max():.0f}% short. Look for stray features, or plan by region."
-        )
-
-
-def _warn_if_apart(xy: FloatArray, title: str, progress: Progress) -> None:
-    if not len(xy):
-        progress.warn(f"{sentence(title)} is empty, so it has no effect.")
-    elif (nearest_m := np.hypot(*xy.T).min()) > _FAR_APART_M:
-        progress.warn(
-            f"{sentence(title)} is {nearest_m / 1000:,.0f} km from the middle of the main layer; "
-            "check the CRS of both."
-        )
+    area = geometry.constGet().area()
+    return point.x(), point.y(), area if area or geometry.type() == _POLYGON else math.nan

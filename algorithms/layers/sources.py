@@ -1,21 +1,41 @@
-"""A vector input's features, CRS and name."""
+"""A vector input's features, CRS and name, be it a layer or a table with coordinates."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
+    QgsGeometry,
+    QgsPoint,
     QgsProcessingFeatureSource,
-    QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ...core import limits
+from ...core.arrays import FloatArray
+from ...core.attributes import Attributes, Origin, as_text
+from ...core.cells import Cells
 from ...core.errors import InputError
+from ...core.geometry.frame import WGS84
+from ...core.geometry.plausible import could_be_degrees
 from ...core.progress import Progress
+from ...core.text.located import Locators, coordinates, no_locators
 from ...core.text.wording import sentence, some
+
+TABLE_CRS = "TABLE_CRS"
+"""The parameter that gives the CRS of tables in projected coordinates."""
+_EMPTY_WKT = re.compile(r"([A-Z ]+ EMPTY)?", re.IGNORECASE)
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a null QVariant on Qt 5 and None on Qt 6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
 
 
 def crs_text(crs: Any) -> str:
@@ -34,35 +54,138 @@ def require_crs(crs: Any, title: str) -> Any:
 
 def all_features(source: Any, progress: Progress) -> Iterator[Any]:
     """Every feature of a Processing source, valid or not."""
-    count = max(source.featureCount(), 1)
+    title, count, done = f"layer '{source.sourceName()}'", source.featureCount(), 0
+    limits.FEATURES.check(count, title)
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for done, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked)):
-        if done % 1024 == 0:
-            progress.step(min(done / count, 1))
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if done % 256 == 0:
+            progress.step(min(done / max(count, 1), 1))
+            limits.FEATURES.check(done, f"the first part of {title}")
+        done += 1
         yield feature
+    if done < count:
+        progress.warn(
+            f"Only {done:,} of the {count:,} features of {title} could be read; the file may be "
+            "damaged or cut short."
+        )
 
 
 class Source:
+    """Read it through `geometries`, once; after that its `attributes` and `crs` are known."""
+
+    title: str
+    fields: Any
+    crs: Any
+    attributes: Attributes
+
+    def geometries(self, progress: Progress, as_points: bool) -> Iterator[Any]:
+        """The geometry of each feature that has one. The others are reported."""
+        raise NotImplementedError
+
+    def points(self, progress: Progress) -> FloatArray | None:
+        """In place of `geometries`, where the source holds its points as numbers."""
+        return None
+
+    def _report(self, missing: list[int], progress: Progress) -> None:
+        if missing:
+            noun = self.attributes.origin.noun
+            progress.warn(
+                f"{len(missing):,} of the {noun}s of {self.title} have no geometry and are left "
+                f"out: {'ids' if noun == 'feature' else 'lines'} {some(missing)}."
+            )
+
+
+class LayerSource(Source):
+    """A layer with geometry."""
+
     def __init__(self, source: Any) -> None:
         self._source = source
-        self.title = f"layer '{source.sourceName()}'"
-        self.fields = source.fields()
-        limits.FEATURES.check(source.featureCount(), self.title)
-        if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-            raise InputError(f"{sentence(self.title)} is a table with no geometry.")
+        self.title, self.fields = f"layer '{source.sourceName()}'", source.fields()
         self.crs = require_crs(source.sourceCrs(), self.title)
 
-    def features(self, progress: Progress) -> Iterator[tuple[int, Any, list[Any]]]:
-        """The id, geometry and values of the features with a geometry. The others are reported."""
-        missing = []
+    def geometries(self, progress: Progress, as_points: bool) -> Iterator[Any]:
+        ids, missing, cells = [], [], Cells(QVariant)
         for feature in all_features(self._source, progress):
             geometry = feature.geometry()
             if geometry.isEmpty():
                 missing.append(feature.id())
             else:
-                yield feature.id(), geometry, feature.attributes()
-        if missing:
-            progress.warn(
-                f"{len(missing):,} of the features of {self.title} have no geometry and are left "
-                f"out: ids {some(missing)}."
+                ids.append(feature.id())
+                cells.add(feature.attributes())
+                yield geometry
+        self.attributes = _attributes(self._source, ids, cells)
+        self._report(missing, progress)
+
+
+def layer_rows(source: Any, progress: Progress) -> Attributes:
+    """The attributes of all of a layer's features."""
+    ids, cells = [], Cells(QVariant)
+    for feature in all_features(source, progress):
+        ids.append(feature.id())
+        cells.add(feature.attributes())
+    return _attributes(source, ids, cells)
+
+
+def _attributes(source: Any, ids: list[int], cells: Cells) -> Attributes:
+    origin = Origin(f"layer '{source.sourceName()}'", source.fields().names())
+    return Attributes(origin, np.array(ids, dtype=np.int64), cells, np.arange(len(ids)))
+
+
+class TableSource(Source):
+    """Rows that are placed by their coordinate columns."""
+
+    def __init__(self, rows: Attributes, fields: Any, table_crs: Any) -> None:
+        self.title, self.fields, self.attributes = rows.title, fields, rows
+        # Degrees, until the coordinates show otherwise.
+        self.crs, self._table_crs = QgsCoordinateReferenceSystem(WGS84), table_crs
+        found = Locators.among(rows.origin.names)
+        if found is None:
+            raise no_locators(rows.title, rows.origin.names)
+        self._found = found
+
+    def points(self, progress: Progress) -> FloatArray | None:
+        if not self._found.x:
+            return None
+        xy = coordinates(self.attributes, self._found, progress)
+        known = ~np.isnan(xy[:, 0])
+        self._finish(known, could_be_degrees(xy), self._found.are_degrees, progress)
+        return xy[known]
+
+    def geometries(self, progress: Progress, as_points: bool) -> Iterator[Any]:
+        xy = self.points(progress) if as_points or not self._found.wkt else None
+        if xy is not None:
+            yield from (QgsGeometry(QgsPoint(x, y)) for x, y in xy.tolist())
+            return
+        rows, column = self.attributes, self._found.wkt
+        known, are_small = np.zeros(len(rows), bool), True
+        texts = (text for block in rows.cells.blocks(rows.index(column)) for text in block)
+        for at, text in enumerate(map(as_text, texts)):
+            if at % 256 == 0:
+                progress.step(at / len(rows))
+            if _EMPTY_WKT.fullmatch(text):
+                continue
+            geometry = QgsGeometry.fromWkt(text)
+            if geometry.isEmpty():
+                raise rows.refusal(column, at, "give well-known text, such as POINT (32.3 2.8)")
+            box = geometry.boundingBox()
+            are_small = are_small and max(-box.xMinimum(), box.xMaximum()) <= 360
+            are_small = are_small and max(-box.yMinimum(), box.yMaximum()) <= 90
+            known[at] = True
+            yield geometry
+        self._finish(known, are_small, False, progress)
+
+    def _finish(self, known: Any, are_small: bool, named_degrees: bool, progress: Progress) -> None:
+        """Leave out the rows that have no place, and settle the CRS."""
+        rows, given = self.attributes, self._table_crs
+        self.attributes = replace(rows, feature_ids=rows.feature_ids[known], row=rows.row[known])
+        self._report(rows.feature_ids[~known].tolist(), progress)
+        if given.isValid() and (given.isGeographic() or not are_small):
+            self.crs = given
+        elif not are_small:
+            raise InputError(
+                f"{sentence(self.title)} has no CRS, and its coordinates are not degrees; set "
+                f"'CRS of tables' ({TABLE_CRS}) under the advanced parameters."
             )
+        else:
+            say = progress.warn if given.isValid() and not named_degrees else progress.info
+            say(f"The coordinates of {self.title} are read as degrees on WGS 84.")

@@ -2,52 +2,80 @@
 
 from __future__ import annotations
 
+import zipfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...core import limits
+from ...core.attributes import as_text
 from ...core.errors import InputError
-from ...core.progress import Progress
-from ...core.text.delimited import TextTable, read_table
-from .attributes import as_text
+from ...core.progress import SILENT, Progress
+from ...core.text.delimited import Record, TextTable, read_table
 from .gdal_errors import checked_gdal
 from .sources import all_features
 
-_WORKBOOKS = {".xlsx": "XLSX", ".xlsm": "XLSX", ".ods": "ODS", ".xls": "XLS"}
+WORKBOOKS = {".xlsx": "XLSX", ".xlsm": "XLSX", ".ods": "ODS", ".xls": "XLS"}
 
 
-def read_sheets(path: str | Path) -> list[TextTable]:
-    """A workbook's sheets that are not blank, or the one table of a text file."""
+def check_workbook(path: Path) -> None:
+    """Refuse a workbook that is damaged or too large, before GDAL loads it whole."""
+    what = f"file '{path.name}'"
+    try:
+        if path.suffix.lower() == ".xls":
+            size = path.stat().st_size
+        else:
+            with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+    except OSError as error:
+        raise InputError(f"File '{path}' cannot be read: {error.strerror}.") from error
+    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
+        raise InputError(
+            f"File '{path.name}' is damaged, has a password or is no workbook; save it again."
+        ) from error
+    limits.WORKBOOK_BYTES.check(size, what)
+
+
+def read_sheets(path: str | Path, only: str = "", progress: Progress = SILENT) -> list[TextTable]:
+    """A workbook's sheets that are not blank, or `only` one; or the one table of a text file."""
     path = Path(path)
-    driver = _WORKBOOKS.get(path.suffix.lower())
+    driver = WORKBOOKS.get(path.suffix.lower())
     if not driver:
-        return [read_table(path)]
-    with checked_gdal(InputError, f"File '{path.name}' cannot be read") as gdal:
-        # Every row is data, and every cell text: GDAL's guesses would drop titles and digits.
-        options = {f"OGR_{driver}_HEADERS": "DISABLE", f"OGR_{driver}_FIELD_TYPES": "STRING"}
-        for key, value in options.items():
-            gdal.SetThreadLocalConfigOption(key, value)
-        try:
-            book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, [driver])
-            sheets = [book.GetLayer(at) for at in range(book.GetLayerCount())]
-            names = [f"{path.name}, {sheet.GetName()}" for sheet in sheets]
-            names = names if len(sheets) > 1 else [path.name]
-            tables = [_sheet_table(name, sheet) for name, sheet in zip(names, sheets)]
-        finally:
-            for key in options:
-                gdal.SetThreadLocalConfigOption(key, None)
+        return [read_table(path, progress)]
+    check_workbook(path)
+    # Every row is data: GDAL's guess at a header would drop titles and rename columns.
+    options = {f"OGR_{driver}_HEADERS": "DISABLE"}
+    with checked_gdal(InputError, f"File '{path.name}' cannot be read", options) as gdal:
+        book = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR, [driver])
+        sheets = [book.GetLayer(at) for at in range(book.GetLayerCount())]
+        tables = [
+            _sheet_table(path.name + f", {sheet.GetName()}" * (len(sheets) > 1), sheet, progress)
+            for sheet in sheets
+            if only in ("", sheet.GetName())
+        ]
     if not any(table.rows for table in tables):
         raise InputError(f"File '{path.name}' is empty.")
     return [table for table in tables if table.rows]
 
 
-def _sheet_table(name: str, sheet: Any) -> TextTable:
+def _sheet_table(name: str, sheet: Any, progress: Progress) -> TextTable:
     columns = range(sheet.GetLayerDefn().GetFieldCount())
     limits.TABLE_CELLS.check(sheet.GetFeatureCount() * len(columns), f"'{name}'")
-    return TextTable.of(
-        name, ((row.GetFID(), [row.GetFieldAsString(at) for at in columns]) for row in sheet)
-    )
+
+    def records() -> Iterable[Record]:
+        for row in sheet:
+            progress.check()
+            # A cell in a legacy code page comes as surrogates, which no later step could write.
+            cells = (row.GetFieldAsString(at).encode("utf-8", "replace") for at in columns)
+            yield row.GetFID(), [cell.decode("utf-8") for cell in cells]
+
+    return _with_points(TextTable.of(name, records()))
+
+
+def _with_points(table: TextTable) -> TextTable:
+    """Numbers that we spelled have points, whatever commas the text cells beside them hold."""
+    return replace(table, decimal_comma=None)
 
 
 def layer_table(source: Any, progress: Progress) -> TextTable:
@@ -60,4 +88,4 @@ def layer_table(source: Any, progress: Progress) -> TextTable:
         for feature in all_features(source, progress):
             yield [as_text(value) for value in feature.attributes()]
 
-    return TextTable.of(name, enumerate(records(), 1))
+    return _with_points(TextTable.of(name, enumerate(records(), 1)))

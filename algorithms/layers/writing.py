@@ -1,74 +1,91 @@
-"""From tables to QGIS layers and files. Every write is checked."""
+"""A run's outputs. Every write is checked, and the files appear together or not at all."""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterable, Iterator
-from itertools import repeat
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureSink,
-    QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
-    QgsWkbTypes,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
 )
 
 from ...core.errors import OutputError
 from ...core.geometry.frame import Frame
 from ...core.geometry.raster import Raster
-from ...core.geometry.shapes import Kind
 from ...core.progress import Progress
 from ...core.report.table import Table
-from .destinations import SHAPEFILE_PARTS, Location, destination_text, refuse_overwrites
-from .fields import output_fields
+from ...core.staging import Staging, check_writable, writing
+from .databases import merge_tables
+from .destinations import (
+    Location,
+    input_locations,
+    output_locations,
+    parameter_text,
+    refuse_overwrite,
+)
 from .rasters import write_raster
 from .reading import Places
-from .sources import crs_text
+from .rows import Result
 from .styles import style_when_loaded
-
-_WKB_TYPES = {
-    Kind.POINT: QgsWkbTypes.Type.Point,
-    Kind.LINE: QgsWkbTypes.Type.LineString,
-    Kind.POLYGON: QgsWkbTypes.Type.Polygon,
-}
+from .vectors import fill, write_sheets, write_vector
 
 
 class Outputs:
-    """A run's outputs. Leaving its `with` block by an error removes the files written so far."""
+    """Its `with` block puts the results in place at its end, or leaves everything as it was."""
 
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
+    def __init__(
+        self, algorithm: Any, parameters: dict[str, Any], context: Any, progress: Progress
+    ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.results: dict[str, Any] = {}
+        self._progress = progress
         self._frame: Frame | None = None
         self._crs = QgsCoordinateReferenceSystem()
-        self._files: list[Path] = []
+        self._locations = output_locations(algorithm, parameters, context)
+        self._staging = Staging()
+        self._databases: dict[Path, Path] = {}
 
     def __enter__(self) -> Outputs:
-        refuse_overwrites(self.algorithm, self.parameters, self.context)
+        for name, location in input_locations(self.algorithm, self.parameters, self.context):
+            refuse_overwrite(self._locations, name, location)
+        later = dict(self._locations)
+        for name, location in self._locations.items():
+            del later[name]
+            refuse_overwrite(later, name, location)
+        for name, location in self._locations.items():
+            check_writable(name, location.path)
         return self
 
     def __exit__(self, error_type: Any, *_: Any) -> None:
-        if error_type is None:
-            return
-        waiting = self.context.layersToLoadOnCompletion()
-        kept = {key: waiting[key] for key in waiting if key not in self.results.values()}
-        self.context.setLayersToLoadOnCompletion(kept)
-        for path in self._files:
-            for suffix in SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else [path.suffix]:
-                with contextlib.suppress(OSError):
-                    if path.with_suffix(suffix).is_file():
-                        path.with_suffix(suffix).unlink()
+        is_placed = False
+        try:
+            if error_type is None:
+                self._progress.check()
+                with self._staging.placed(but=self._databases):
+                    for path, staged in self._databases.items():
+                        merge_tables(staged, path, self._progress)
+                is_placed = True
+        finally:
+            self._staging.clear()
+            if not is_placed:
+                waiting = self.context.layersToLoadOnCompletion()
+                kept = {key: waiting[key] for key in waiting if key not in self.results.values()}
+                self.context.setLayersToLoadOnCompletion(kept)
+
+    def protect(self, what: str, path: str) -> None:
+        """Refuse to go on if an output would replace a further file that the run reads."""
+        refuse_overwrite(self._locations, what, Location(Path(path)))
 
     def locate(self, frame: Frame, crs: Any) -> None:
         """Say what plane the tables' shapes are in, and what CRS the layers get."""
         self._frame, self._crs = frame, crs
 
     def wants(self, name: str) -> bool:
-        return bool(destination_text(self.parameters.get(name), self.context))
+        return bool(parameter_text(self.parameters.get(name), self.context))
 
     def write_layers(
         self,
@@ -80,88 +97,85 @@ class Outputs:
         wanted = [name for name in tables if self.wants(name)]
         for done, name in enumerate(wanted):
             part = progress.part(done / len(wanted), (done + 1) / len(wanted))
-            self._write_layer(name, tables[name](), (passed or {}).get(name), part)
+            result = Result(name, tables[name](), (passed or {}).get(name), self._frame, self._crs)
+            value = self.parameters[name]
+            is_appended = (
+                isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+            )
+            if name in self._locations and not is_appended:
+                self._write_file(result, self._locations[name], part)
+            else:
+                self._write_sink(result, part)
+            style_when_loaded(self.context, self.results[name], result.table)
         progress.step(1)
-
-    def write_text(self, name: str, text: Callable[[], str]) -> None:
-        """Make and write a text file, if it is wanted."""
-        self.write_bytes(name, lambda: text().encode("utf-8"))
 
     def write_raster(self, name: str, raster: Raster) -> None:
         """Write a raster, if it is wanted."""
         if self.wants(name):
-            path = self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context)
-            self.track(name, path)
-            write_raster(Path(path), raster, name)
+            location = self._location(name)
+            write_raster(self._stage(name, location), raster, name, self._progress)
+            self._load_later(name, QgsProcessingUtils.LayerHint.Raster)
+
+    def write_workbook(
+        self, name: str, sheets: Callable[[], dict[str, Table]], progress: Progress
+    ) -> None:
+        """Make and write a workbook with one sheet for each titled table, if it is wanted."""
+        if self.wants(name):
+            results = {
+                title: Result(name, table, None, self._frame, self._crs)
+                for title, table in sheets().items()
+            }
+            write_sheets(self._stage(name, self._location(name)), results, name, progress)
+
+    def write_text(self, name: str, text: Callable[[], str]) -> None:
+        """Make and write a text file, if it is wanted."""
+        self.write_bytes(name, lambda: text().encode("utf-8", "replace"))
 
     def write_bytes(self, name: str, data: Callable[[], bytes]) -> None:
         """Make and write a file of any kind, if it is wanted."""
-        if not self.wants(name):
-            return
-        path = Path(self.algorithm.parameterAsFileOutput(self.parameters, name, self.context))
-        content = data()
-        try:
-            with path.open("wb") as file:
-                self.track(name, str(path))
-                file.write(content)
-        except OSError as error:
-            raise OutputError(
-                f"Output {name} cannot be written to '{path}': {error.strerror}."
-            ) from error
+        if self.wants(name):
+            content, location = data(), self._location(name)
+            with writing(name, location.path):
+                self._stage(name, location).write_bytes(content)
 
-    def track(self, name: str, destination: str) -> None:
-        """Record an output that is being written, so that a failure removes it."""
-        self.results[name] = destination
-        location = Location.of(destination)
-        if location and not location.table and location.path.suffix:
-            self._files.append(location.path)
+    def _location(self, name: str) -> Location:
+        """The file that the user named, or else a temporary one."""
+        definition = self.algorithm.parameterDefinition(name)
+        return self._locations.get(name) or Location(
+            Path(definition.generateTemporaryDestination())
+        )
 
-    def _write_layer(
-        self, name: str, table: Table, passed: Places | None, progress: Progress
-    ) -> None:
-        fields = output_fields(table, passed)
-        if table.shapes is not None:
-            kind = _WKB_TYPES[table.shapes.kind]
-        elif destination_text(self.parameters[name], self.context).lower().endswith(".shp"):
-            # Without a geometry type, only the .dbf would be made, and not the file asked for.
-            kind = QgsWkbTypes.Type.Point
-        else:
-            kind = QgsWkbTypes.Type.NoGeometry
+    def _stage(self, name: str, location: Location) -> Path:
+        self.results[name] = location.uri
+        return self._staging.stage(name, location.path)
+
+    def _write_file(self, result: Result, location: Location, progress: Progress) -> None:
+        staged = self._stage(result.name, location)
+        with writing(result.name, location.path):
+            write_vector(staged, location.table, result, self.context, progress)
+        if location.table and location.path.exists():
+            self._databases[location.path.resolve()] = staged
+        self._load_later(result.name, QgsProcessingUtils.LayerHint.Vector)
+
+    def _write_sink(self, result: Result, progress: Progress) -> None:
+        """To a temporary layer, a server's table or the end of a layer, all of which QGIS opens."""
         try:
-            sink, destination = self.algorithm.parameterAsSink(
-                self.parameters, name, self.context, fields, kind, self._crs
+            sink, self.results[result.name] = self.algorithm.parameterAsSink(
+                self.parameters,
+                result.name,
+                self.context,
+                result.fields(),
+                result.wkb_type,
+                self._crs,
             )
         except QgsProcessingException as error:
-            raise OutputError(f"Output {name} cannot be written: {error}") from error
-        self.track(name, destination)
-        try:
-            for done, feature in enumerate(self._features(table, passed)):
-                if done % 2048 == 0:
-                    progress.step(done / len(table))
-                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                    raise OutputError(
-                        f"Row {done + 1} of output {name} cannot be written: {sink.lastError()}"
-                    )
-            if not sink.flushBuffer():
-                raise OutputError(f"Output {name} cannot be finished: {sink.lastError()}")
-        finally:
-            # Closes the file, which Windows needs before it can be opened or removed.
-            del sink
-        style_when_loaded(self.context, destination, table)
+            raise OutputError(f"Output {result.name} cannot be written: {error}") from error
+        fill(sink, result, progress)
 
-    def _features(self, table: Table, passed: Places | None) -> Iterator[Any]:
-        shapes: Iterable[bytes | None] = repeat(None)
-        if table.shapes is not None and self._frame is not None:
-            xy = self._frame.from_metres(table.shapes.xy, crs_text(self._crs))
-            shapes = table.shapes.moved_to(xy).wkb()
-        cells = zip(*(column.cells() for column in table.columns))
-        for row, extra, shape in zip(
-            cells, repeat([]) if passed is None else passed.rows(), shapes
-        ):
-            feature = QgsFeature()
-            feature.setAttributes([*row, *extra])
-            if shape is not None:
-                geometry = QgsGeometry()
-                geometry.fromWkb(shape)
-                feature.setGeometry(geometry)
-            yield feature
+    def _load_later(self, name: str, hint: Any) -> None:
+        """What QGIS does for the outputs that it opens itself."""
+        value = self.parameters[name]
+        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            title = value.destinationName or self.algorithm.parameterDefinition(name).description()
+            details = QgsProcessingContext.LayerDetails(title, value.destinationProject, name, hint)
+            self.context.addLayerToLoadOnCompletion(self.results[name], details)

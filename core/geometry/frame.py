@@ -9,12 +9,14 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from .. import limits
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..text.wording import sentence
 from .plane import Plane
 from .shapes import Shapes
 
+WGS84 = "EPSG:4326"
 _WGS84_RADIUS_M = 6_378_137.0
 _WGS84_ECCENTRICITY2 = 0.00669437999014
 # A line that is straight in its own CRS bends in ours, by centimetres over this length.
@@ -32,7 +34,7 @@ class Frame:
     @classmethod
     def around(cls, xy: FloatArray, crs: str, what: str = "The input") -> Frame:
         """The frame centred on points given in `crs`; `what` names them in errors."""
-        lon, lat = np.radians(_to_degrees(xy, crs, what)).T
+        lon, lat = np.radians(to_degrees(xy, crs, what)).T
         # Averaging directions, not degrees, works across the antimeridian.
         x, y = np.mean(np.cos(lat) * np.cos(lon)), np.mean(np.cos(lat) * np.sin(lon))
         centre = np.degrees([np.arctan2(y, x), np.arctan2(np.mean(np.sin(lat)), np.hypot(x, y))])
@@ -54,11 +56,11 @@ class Frame:
 
     def to_metres(self, xy: FloatArray, crs: str, what: str = "The input") -> FloatArray:
         """Project points from `crs` onto the plane."""
-        return _transform(_to_degrees(xy, crs, what), "EPSG:4326", self.crs)
+        return transform(to_degrees(xy, crs, what), WGS84, self.crs)
 
     def from_metres(self, xy: FloatArray, crs: str) -> FloatArray:
         """Take points on the plane back to `crs`."""
-        return _transform(_transform(xy, self.crs, "EPSG:4326"), "EPSG:4326", crs)
+        return transform(transform(xy, self.crs, WGS84), WGS84, crs)
 
     def unit_area_m2(self, xy: FloatArray, crs: str) -> FloatArray:
         """The ground area of one square unit of `crs`, at points given in it."""
@@ -79,6 +81,10 @@ class Frame:
         if is_geographic(crs):
             # An edge across the antimeridian takes the short way, which degrees cannot divide.
             pieces[:-1][np.abs(np.diff(shapes.xy[:, 0])) > 180] = 1
+        pieces[np.cumsum(shapes.path_sizes) - 1] = 1
+        limits.VERTICES.check(pieces.sum(), f"{what}, with a vertex every kilometre,")
+        if pieces.max(initial=1) == 1:
+            return shapes.moved_to(xy)
         dense = shapes.subdivided(pieces)
         return dense.moved_to(self.to_metres(dense.xy, crs, what))
 
@@ -94,15 +100,17 @@ def _transformer(source: str, target: str) -> Transformer:
     return Transformer.from_crs(source, target, always_xy=True)
 
 
-def _transform(xy: FloatArray, source: str, target: str) -> FloatArray:
+def transform(xy: FloatArray, source: str, target: str) -> FloatArray:
+    """Points from one CRS in another; infinite where they have no place in it."""
     # pyproj takes a one-element array for a scalar, which NumPy deprecates.
     x, y = xy.T.tolist() if len(xy) == 1 else xy.T
     return np.column_stack(_transformer(source, target).transform(x, y))
 
 
-def _to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
+def to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
+    """Longitude and latitude on WGS 84; `what` names the points in errors."""
     try:
-        degrees = _transform(xy, crs, "EPSG:4326")
+        degrees = transform(xy, crs, WGS84)
     except ProjError as error:
         raise InputError(
             f"{sentence(what)} has a CRS that cannot be placed on the Earth; set its real CRS. "

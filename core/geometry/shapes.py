@@ -77,6 +77,16 @@ class Shapes:
         xy = self.xy[np.repeat(paths, self.path_sizes)]
         return Shapes(self.kind, xy, self.path_sizes[paths], self.shape_sizes[kept])
 
+    def blocks(self, size: int) -> Iterator[Shapes]:
+        """The shapes, so many at a time."""
+        path = vertex = 0
+        for start in range(0, len(self), size):
+            shape_sizes = self.shape_sizes[start : start + size]
+            path_sizes = self.path_sizes[path : path + shape_sizes.sum()]
+            xy = self.xy[vertex : vertex + path_sizes.sum()]
+            path, vertex = path + len(path_sizes), vertex + len(xy)
+            yield Shapes(self.kind, xy, path_sizes, shape_sizes)
+
     def segments(self) -> FloatArray:
         """Every edge, in shape (edges, 2, 2). A point is an edge of no length."""
         if self.kind is Kind.POINT:

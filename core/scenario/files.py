@@ -5,9 +5,14 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import json
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+import numpy as np
+
+from .. import limits
 from ..errors import InputError
 from ..text.decoding import read_text
 from .declare import REQUIRED, Section, SettingError, field_types
@@ -15,32 +20,34 @@ from .model import Scenario
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "format_version"
-_MOST_BYTES = 20_000_000
+_FILE = "_file"
+_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*"?')
 
 S = TypeVar("S", bound=Section)
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """Read a scenario file."""
+    """Read a scenario file. The files that it names are looked for from its own folder."""
     where = f"Scenario file '{Path(path).name}'"
-    text = read_text(path, _MOST_BYTES)
+    text = read_text(path, limits.SCENARIO_BYTES)
     try:
+        limits.JSON_DEPTH.check(_depth(text), "it")
         data = json.loads(text, object_pairs_hook=_without_repeats)
         if not isinstance(data, dict):
             raise InputError(f'It must hold an object, such as {{"{_VERSION_KEY}": 1}}.')
         version = data.pop(_VERSION_KEY, FORMAT_VERSION)
         if version != FORMAT_VERSION or isinstance(version, bool):
             raise InputError(
-                f"Its {_VERSION_KEY} is {version!r}, and this Electriplan reads "
+                f"Its {_VERSION_KEY} is {repr(version)[:40]}, and this Electriplan reads "
                 f"{FORMAT_VERSION}; correct it, or update the plugin."
             )
-        return changed(Scenario(), data)
+        return changed(Scenario(), _anchored(data, Path(path).absolute().parent))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{where} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}."
         ) from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{where} is nested too deeply, or holds too long a number.") from error
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{where} holds too long a number.") from error
     except InputError as error:
         raise InputError(f"{where}: {error}") from error
 
@@ -73,7 +80,7 @@ def _build(kind: type[S], base: S | None, changes: Any, prefix: str) -> S:
                 _build(item, None, row, f"{prefix}{name}[{at + 1}].")
                 for at, row in enumerate(value)
             ]
-        values[name] = value
+        values[name] = _as_declared(kind, name, value)
     for field in dataclasses.fields(kind) if base is None else ():
         if field.name not in values and field.default is field.default_factory is REQUIRED:
             raise SettingError(prefix + field.name, "is missing; every row needs it.")
@@ -81,6 +88,45 @@ def _build(kind: type[S], base: S | None, changes: Any, prefix: str) -> S:
         return kind(**values) if base is None else dataclasses.replace(base, **values)
     except SettingError as error:
         raise SettingError(prefix + error.key, error.problem) from error
+
+
+def _as_declared(kind: type[Section], name: str, value: Any) -> Any:
+    """A choice in its declared spelling, whatever its case and outer spaces."""
+    declaration = kind.__dataclass_fields__[name].metadata.get("declaration")
+    if declaration is None or not isinstance(value, str):
+        return value
+    return {one.lower(): one for one in declaration.choices}.get(value.strip().lower(), value)
+
+
+def _depth(text: str) -> int:
+    """How deeply JSON nests, found without the recursion that a parser would spend on it."""
+    codes = np.frombuffer(_STRING.sub("", text).encode("utf-8"), np.uint8)
+    steps = np.isin(codes, list(b"[{")).astype(np.int8) - np.isin(codes, list(b"]}"))
+    return int(np.cumsum(steps[steps != 0], dtype=np.int32).max(initial=0))
+
+
+def _anchored(value: Any, folder: Path, name: str = "") -> Any:
+    """With each relative path, in a setting named `*_file`, taken from the `folder`."""
+    if isinstance(value, dict):
+        return {key: _anchored(item, folder, key) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_anchored(item, folder) for item in value]
+    if name.endswith(_FILE) and isinstance(value, str) and value.strip():
+        if "\0" in value:
+            raise SettingError(name, "is not a path.")
+        # A scenario that was written on Windows works elsewhere too.
+        return str(folder / value.strip().replace("\\", "/"))
+    return value
+
+
+def named_files(section: Section) -> Iterator[str]:
+    """The paths of the files that a scenario names."""
+    for one in section.settings():
+        if one.key.endswith(_FILE) and one.value:
+            yield one.value
+        for row in one.value if isinstance(one.value, tuple) else ():
+            if isinstance(row, Section):
+                yield from named_files(row)
 
 
 def _is_section(kind: Any) -> bool:
@@ -101,7 +147,8 @@ def _unknown_key(prefix: str, name: str, siblings: list[str]) -> str:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    for name, value in pairs:
+    for key, value in pairs:
+        name = key.strip().lower()[:100]
         if name in values:
             raise InputError(f"'{name}' is given twice; keep one.")
         values[name] = value

@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
+from ..limits import LINE_CHARACTERS, Limit
+from ..progress import SILENT, Progress
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -15,37 +22,67 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_GZIP = b"\x1f\x8b"
+_CHUNK_CHARACTERS = 1 << 18
 
 
-def read_text(path: str | Path, most_bytes: int) -> str:
-    """A file's text, with plain line ends.
+def read_text(path: str | Path, limit: Limit) -> str:
+    """A file's text, with plain line ends."""
+    return "".join(read_lines(path, limit))
 
-    Text that is neither marked nor valid UTF-8 is read as Windows-1252. Numbers and keys are the
-    same in every legacy code page, so only labels can be affected.
+
+def read_lines(path: str | Path, limit: Limit, progress: Progress = SILENT) -> Iterator[str]:
+    """The lines of a file, gzipped or not, each with a plain line end.
+
+    Text that is neither marked nor valid UTF-8 is read as Windows-1252, with a warning. Numbers
+    and keys are the same in every legacy code page, so only labels can be affected.
     """
     path = Path(path)
+    what, characters, rest, is_legacy = f"file '{path.name}'", 0, "", False
     try:
-        with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+        size = path.stat().st_size
+        limit.check(size, what)
+        with path.open("rb") as raw, _as_text(raw) as file:
+            while chunk := file.read(_CHUNK_CHARACTERS):
+                progress.step(min(raw.tell() / max(size, 1), 1))
+                characters += len(chunk)
+                limit.check(characters, f"the first part of {what}")
+                if "\0" in chunk:
+                    raise InputError(f"File '{path.name}' is not text; save it as UTF-8 text.")
+                *lines, rest = (rest + chunk).split("\n")
+                LINE_CHARACTERS.check(len(rest), f"a line of {what}")
+                for line in lines:
+                    text = line if line.isascii() else _mended(line)
+                    is_legacy = is_legacy or text is not line
+                    yield text + "\n"
+    except (UnicodeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(
+            f"File '{path.name}' is damaged or cut short; fetch it again, or save it as UTF-8."
+        ) from error
     except OSError as error:
         raise InputError(f"File '{path}' cannot be read: {error.strerror}.") from error
-    if len(data) > most_bytes:
-        raise InputError(
-            f"File '{path.name}' is larger than {most_bytes / 1e6:g} MB; check that it is the "
-            "right file, or cut it down."
+    yield _mended(rest).rstrip("\x1a")
+    if is_legacy or _mended(rest) is not rest:
+        progress.warn(
+            f"File '{path.name}' is not UTF-8, and is read as Windows-1252. If names look wrong, "
+            "save it as UTF-8."
         )
-    encoding = _marked_encoding(data)
+
+
+def _as_text(raw: Any) -> io.TextIOWrapper:
+    data: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP else raw
+    encoding = _marked_encoding(data.peek(4)[:4]) or "utf-8"
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
+    return io.TextIOWrapper(data, encoding, errors)
+
+
+def _mended(line: str) -> str:
+    """The line itself if it was valid UTF-8."""
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"File '{path.name}' is damaged at byte {error.start}; save it again as UTF-8."
-            ) from error
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError(f"File '{path.name}' is not text; save it as UTF-8 CSV or JSON.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        line.encode("utf-8")
+    except UnicodeEncodeError:
+        return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    return line
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
+from .. import limits
 from ..arrays import FloatArray
 from ..errors import InputError
-from .decoding import read_text
+from ..progress import SILENT, Progress
+from .decoding import read_lines
 from .numbers import has_decimal_commas, parse_number
 
-_MOST_BYTES = 200_000_000
+Record = tuple[int, list[str]]
+"""A line's number and its cells."""
+
+_SAMPLE_LINES = 2000
+# Put after the last line, it shows a quotation that swallowed the rest. No text holds a surrogate.
+_END = "\ud800"
 _COMMA_DECIMAL = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 
 
@@ -37,16 +44,15 @@ class TextTable:
     decimal_comma: bool | None
 
     @classmethod
-    def of(cls, name: str, records: Iterable[tuple[int, list[str]]]) -> TextTable:
-        """From each line's number and cells."""
-        rows = []
+    def of(cls, name: str, records: Iterable[Record]) -> TextTable:
+        rows, count = [], 0
         for line, record in records:
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
+            count += len(record)
+            limits.TABLE_ROWS.check(line, f"the first part of '{name}'")
+            limits.TABLE_CELLS.check(count, f"the first part of '{name}'")
+            if cells := trimmed(record):
                 rows.append(Row(line, cells))
-        return cls(name, rows, has_decimal_commas(cell for row in rows for cell in row.cells))
+        return cls(name, rows, has_decimal_commas([cell for row in rows for cell in row.cells]))
 
     def number(self, cell: str) -> float | None:
         return parse_number(cell, self.decimal_comma)
@@ -66,30 +72,61 @@ class TextTable:
         return values
 
 
-def read_table(path: str | Path) -> TextTable:
-    """Split a file into cells at tabs, semicolons, bars or commas."""
-    name, text = Path(path).name, read_text(path, _MOST_BYTES)
-    delimiter = _delimiter(text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        table = TextTable.of(name, ((reader.line_num, record) for record in reader))
-    except csv.Error as error:
-        raise InputError(f"Line {reader.line_num} of '{name}' cannot be read: {error}.") from error
+def read_table(path: str | Path, progress: Progress = SILENT) -> TextTable:
+    """A whole file, split into cells."""
+    table = TextTable.of(Path(path).name, read_records(path, limits.TABLE_BYTES, progress))
     if not table.rows:
-        raise InputError(f"File '{name}' is empty.")
+        raise InputError(f"File '{table.name}' is empty.")
     return table
 
 
-def _delimiter(text: str) -> str:
+def read_records(path: str | Path, limit: limits.Limit, progress: Progress) -> Iterator[Record]:
+    """A file's lines one by one, split at tabs, semicolons, bars or commas."""
+    lines = read_lines(path, limit, progress)
+    start = list(islice(lines, _SAMPLE_LINES))
+    if stated := re.fullmatch(r'"?sep=([^"\w\n ])"?[,;\s]*', start[0], re.IGNORECASE):
+        delimiter, start[0] = stated[1], "\n"
+    else:
+        delimiter = _delimiter(start)
+    # The limit is the whole process's, so it is only ever raised. Outlines as WKT are long.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS.most))
+    reader = csv.reader(chain(start, lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    raise csv.Error("a quotation mark is never closed")
+                return
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"Line {line} of '{Path(path).name}' cannot be read: {error}.") from error
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without outer spaces, and with no empty cells at the end."""
+    cells = list(map(str.strip, cells))
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _delimiter(start: list[str]) -> str:
     """The first separator that most lines hold; commas come last, as they may be decimal marks."""
-    lines = [line for line in text.split("\n", 2000)[:2000] if line.strip()]
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    lines = [re.sub(r'"[^"]*"', '""', line[:10_000]).strip() for line in start if line.strip()]
     for delimiter in "\t;|":
-        if 2 * sum(delimiter in line.strip() for line in unquoted) > len(lines):
-            return delimiter
+        holding = [line for line in lines if delimiter in line]
+        others = [line for line in lines if delimiter not in line]
+        # Title lines hold no separator at all, and may outnumber the rows of a short table.
+        if len(holding) > len(others) or (len(holding) > 1 and lines[len(others) :] == holding):
+            commas = {line.count(",") for line in holding}
+            # Unless it is only text in a column of a table whose every line has the same commas.
+            if commas == {0} or not others or commas != {others[-1].count(",")}:
+                return delimiter
     # One column with decimal commas: its header has no comma, or its whole numbers have none.
     kinds = Counter(
         "pair" if _COMMA_DECIMAL.fullmatch(line) else "wide" if "," in line else "one"
-        for line in (line.strip() for line in unquoted)
+        for line in lines
     )
     return ";" if kinds["one"] and not kinds["wide"] else ","

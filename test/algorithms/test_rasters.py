@@ -14,7 +14,7 @@ def test_a_raster_reads_back(tmp_path):
     values = np.arange(12.0).reshape(3, 4)
     values[1, 1] = np.nan
     raster = Raster(values, (500_000, 100, 0, 300_000, 0, -100), "EPSG:32636")
-    write_raster(tmp_path / "a.tif", raster, "OUTPUT")
+    write_raster(tmp_path / "a.tif", raster, "OUTPUT", SILENT)
     file = RasterFile(QgsRasterLayer(str(tmp_path / "a.tif"), "a"))
     frame = file.frame()
     xy = frame.to_metres(raster.centres(), raster.crs)

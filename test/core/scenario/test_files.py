@@ -33,7 +33,7 @@ def test_a_file_holds_only_what_differs_and_reads_back(tmp_path):
         ('{"format_version": 2}', "update the plugin"),
         ('{\n"finance": {,}}', "line 2, column 13"),
         ("[]", "must hold an object"),
-        pytest.param("[" * 100_000, "nested too deeply", id="deep"),
+        pytest.param("[" * 100_000, "levels of brackets", id="deep"),
     ],
 )
 def test_mistakes_are_named(tmp_path, text, message):

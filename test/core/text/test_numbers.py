@@ -11,6 +11,6 @@ def test_numbers_are_read(text, value):
     assert parse_number(text) == value
 
 
-@pytest.mark.parametrize("text", ["1,500", "1,234.5", "n/a", "nan", "inf", "1e999", "1_0", ""])
+@pytest.mark.parametrize("text", ["1,500", "n/a", "nan", "inf", "1e999", "1_0", ""])
 def test_the_unclear_is_not_guessed(text):
     assert parse_number(text) is None

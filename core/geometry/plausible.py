@@ -1,0 +1,92 @@
+"""Checks that coordinates are where their CRS says, and near the rest of the study."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+
+from ..arrays import FloatArray
+from ..errors import InputError
+from ..progress import Progress
+from ..text.wording import sentence
+from .frame import WGS84, Frame, is_geographic, to_degrees, transform
+
+_SAMPLE = 2000
+# A country is often kept in one UTM zone, well beyond that zone's edges.
+_BEYOND_AREA_OF_USE_DEG = 15.0
+_APART_M = 50_000.0
+
+
+def could_be_degrees(xy: FloatArray) -> bool:
+    """Whether all the points that are known lie in the range of longitude and latitude."""
+    return not (np.abs(xy) > (360, 90)).any()
+
+
+def check_crs(xy: FloatArray, crs: str, what: str, progress: Progress) -> None:
+    """Refuse points that cannot be in their CRS, and warn of those that are unlikely to be."""
+    if not len(xy):
+        return
+    extremes = xy[[*xy.argmin(axis=0), *xy.argmax(axis=0)]]
+    sample = np.concatenate([extremes, xy[:: len(xy) // _SAMPLE + 1]])
+    degrees = to_degrees(sample, crs, what)
+    if is_geographic(crs):
+        if (zeros := (xy == 0).all(axis=1).sum()) and np.abs(np.median(degrees, axis=0)).max() > 1:
+            progress.warn(
+                f"{sentence(what)} has {zeros:,} of its points at longitude 0 and latitude 0, "
+                "which often stands for a missing position. They are used as given."
+            )
+        return
+    system = CRS(crs)
+    distinct = len(np.unique(sample, axis=0))
+    # As metres or feet, these would be more than one point to the square unit.
+    if could_be_degrees(extremes) and 0 < np.ptp(extremes, axis=0).max() ** 2 < distinct / 2:
+        raise InputError(
+            f"{sentence(what)} has coordinates such as ({xy[0, 0]:.8g}, {xy[0, 1]:.8g}) that are "
+            f"degrees, and cannot be in its CRS, {system.name}; set its CRS to {WGS84}."
+        )
+    # Far outside its range, a projection wraps round to some other place.
+    is_lost = ~(np.abs(transform(degrees, WGS84, crs) - sample).max(axis=1) < 1000)
+    if is_lost.any():
+        x, y = sample[is_lost.argmax()]
+        raise InputError(
+            f"{sentence(what)} has the point ({x:.8g}, {y:.8g}), which cannot be in its CRS, "
+            f"{system.name}; set the CRS that the coordinates are really in."
+        )
+    middle = Frame.around(degrees, WGS84)
+    if system.area_of_use and _beyond_deg(middle, system.area_of_use) > _BEYOND_AREA_OF_USE_DEG:
+        progress.warn(
+            f"{sentence(what)} lies at longitude {middle.longitude_deg:.1f} and latitude "
+            f"{middle.latitude_deg:.1f}, far from where its CRS, {system.name}, is used; check "
+            "that the CRS is the right one."
+        )
+
+
+def _beyond_deg(frame: Frame, area: Any) -> float:
+    width = (area.east - area.west) % 360 or 360
+    off_middle = abs((frame.longitude_deg - area.west - width / 2 + 180) % 360 - 180)
+    latitude = frame.latitude_deg
+    return float(max(off_middle - width / 2, area.south - latitude, latitude - area.north))
+
+
+def box_of(xy: FloatArray) -> FloatArray:
+    """The lowest and the highest corner."""
+    return np.array([xy.min(axis=0), xy.max(axis=0)])
+
+
+def warn_if_apart(
+    xy: FloatArray, study_box: FloatArray | None, what: str, progress: Progress
+) -> None:
+    """Warn of a further layer that is empty, or nowhere near the main one. Both are in metres."""
+    if not len(xy):
+        progress.warn(f"{sentence(what)} is empty, so it has no effect.")
+    if not len(xy) or study_box is None:
+        return
+    low, high = box_of(xy)
+    gap_m = np.hypot(*np.maximum(np.maximum(low - study_box[1], study_box[0] - high), 0))
+    if gap_m > _APART_M:
+        progress.warn(
+            f"{sentence(what)} does not overlap the main layer, and lies {gap_m / 1000:,.0f} km "
+            "from it; check the CRS of both."
+        )
