@@ -116,7 +116,7 @@ class Job:
         crs = self.value("Crs", TABLE_CRS) if has_crs else QgsCoordinateReferenceSystem()
         if has_crs and not crs.isValid():
             raise InputError(f"{TABLE_CRS} is no known CRS; give one such as EPSG:32737.")
-        given = self.parameters[name]
+        given = self.parameters.get(name)
         for value in given if isinstance(given, list) else [given]:
             source = open_source(value, self.context, crs, progress)
             if source is None:

@@ -16,7 +16,7 @@ class Cells:
     Values of `null_type` are kept as None.
     """
 
-    def __init__(self, null_type: type = type(None)) -> None:
+    def __init__(self, null_type: type | None = None) -> None:
         self._null_type = null_type
         self._blocks: list[list[Any]] = []
         self._rows: list[Sequence[Any]] = []

@@ -198,7 +198,8 @@ def _centres(source: Source, any_shape: bool, progress: Progress) -> tuple[Float
         ids = source.attributes.feature_ids[crowds].tolist()
         progress.warn(
             f"{len(ids):,} of the features of {source.title} hold several points, and each counts "
-            f"as one place at their middle: ids {some(ids)}. 'Multipart to singleparts' splits them."
+            f"as one place at their middle: ids {some(ids)}. Split them with 'Multipart to "
+            "singleparts'."
         )
     centres = np.array(numbers).reshape(-1, 3)
     return centres[:, :2], centres[:, 2].copy()
