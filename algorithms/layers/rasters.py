@@ -56,7 +56,7 @@ class RasterFile:
         """The corners of its extent in frame metres; None where it covers much of the Earth."""
         rows, columns = self._grid.values.shape
         corners = self._grid.coordinates(
-            np.array([0, 0, 1, 1]) * columns, np.array([0, 1, 0, 1]) * rows
+            np.array([0.0, 0, 1, 1]) * columns, np.array([0.0, 1, 0, 1]) * rows
         )
         xy = transform(corners, self._grid.crs, frame.crs)
         return box_of(xy) if (np.abs(xy) < _WIDEST_M).all() else None
