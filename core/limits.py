@@ -31,6 +31,8 @@ RASTER_CELLS = Limit(
     100_000_000, "cells", "clip it to the study area, or resample it to larger cells"
 )
 """Held in memory at once."""
+SURFACE_CELLS = Limit(100_000_000, "cells", "choose a coarser resolution, or clip the elevation")
+GRID_POINTS = Limit(5_000_000, "points", "choose a coarser resolution, or only populated points")
 SCANNED_CELLS = Limit(
     20_000_000_000, "cells", "clip it to the study area, or resample it to larger cells"
 )

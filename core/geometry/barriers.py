@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import cKDTree
+from shapely.geometry import LineString
+from shapely.ops import unary_union
 
 from ..arrays import BoolArray, FloatArray
 from .plane import distance
@@ -14,6 +18,9 @@ try:
     from shapely import contains_xy
 except ImportError:  # Shapely 1.8
     from shapely.vectorized import contains as contains_xy
+
+_CLEARANCE_M = 1.0
+_SQUARE_CAP, _MITRE_JOIN = 3, 2
 
 
 class Barriers:
@@ -27,6 +34,19 @@ class Barriers:
 
     def __bool__(self) -> bool:
         return self._index is not None
+
+    @cached_property
+    def outline(self) -> FloatArray:
+        """The segments of a path that goes round all barriers, just clear of them."""
+        strips = [
+            LineString(path).buffer(
+                _CLEARANCE_M, cap_style=_SQUARE_CAP, join_style=_MITRE_JOIN, mitre_limit=2
+            )
+            for shapes in self.shapes
+            for path in np.split(shapes.xy, np.cumsum(shapes.path_sizes))[:-1]
+        ]
+        outline = Shapes.from_shapely(Kind.POLYGON, [unary_union(strips)]).segments()
+        return np.asarray(outline[~self.contain(outline[:, 0])])
 
     def contain(self, xy: FloatArray) -> BoolArray:
         """Whether each point lies inside a polygon."""

@@ -15,10 +15,11 @@ from ..progress import SILENT, Progress
 from .extension import Extensions
 from .grouping import Grouping
 from .routing import StraightRouter
+from .terrain.detours import DetourRouter
 from .terrain.ground import Ground
-from .terrain.routers import DetourRouter, WayRouter
 from .terrain.shortlist import substation_points
 from .terrain.surface import SNAP_CELLS, Surface
+from .terrain.way_router import WayRouter
 
 
 class Router(Protocol):
@@ -63,11 +64,21 @@ def make_router(
     if surface is not None:
         surface = surface.reaching(np.concatenate([xy, substation_points(sources)]))
         _check_cover(surface, xy, sources, progress)
-        return WayRouter(xy, sources, Ground(barriers, plane, surface), progress)
-    straight = StraightRouter(xy, sources, grouping, plane=plane)
-    if not barriers:
-        return straight
-    return DetourRouter(straight, WayRouter(xy, sources, Ground(barriers, plane), progress))
+    return router_on(Ground(barriers, plane, surface), xy, sources, grouping, progress)
+
+
+def router_on(
+    ground: Ground,
+    xy: FloatArray,
+    sources: FloatArray,
+    grouping: Grouping | None,
+    progress: Progress,
+) -> Router:
+    """The kind of router that the ground needs."""
+    if ground.surface is not None:
+        return WayRouter(xy, sources, ground, progress)
+    straight = StraightRouter(xy, sources, grouping, plane=ground.plane)
+    return DetourRouter(straight, ground, progress) if ground.barriers else straight
 
 
 def _check_cover(surface: Surface, xy: FloatArray, sources: FloatArray, progress: Progress) -> None:

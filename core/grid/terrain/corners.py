@@ -18,8 +18,6 @@ from .ground import Ground
 from .shortlist import best_tree, side_paths, straightened
 from .ways import Ways, distinct
 
-_CLEARANCE_M = 1.0
-_SQUARE_CAP, _MITRE_JOIN = 3, 2
 _SIGHT_LINES = 40_000
 _LINES_AT_ONCE = 20_000
 _FEW_NODES = 5000
@@ -33,7 +31,13 @@ def corner_ways(
     progress: Progress,
 ) -> Ways:
     """Free lines among the stops and the barriers' corners, and along the barriers."""
-    outline = _outline(ground.barriers)
+    outline = ground.barriers.outline
+    if ground.box is not None:
+        low, high = ground.box
+        outline = outline[((outline.max(axis=1) >= low) & (outline.min(axis=1) <= high)).all(1)]
+    direct = stop_xy[delaunay_edges(stop_xy)]
+    if not len(outline):
+        return Ways.of_lines(stop_xy, direct, ground.price_m(direct))
     progress.step(0.1)
     corners = distinct(outline[:, 0])[0]
     points = distinct(np.concatenate([stop_xy, corners]))[0]
@@ -45,7 +49,7 @@ def corner_ways(
             np.stack([stop_xy, foot], axis=1),
             *(np.stack([foot, outline[side, end]], axis=1) for end in (0, 1)),
             points[delaunay_edges(points)],
-            stop_xy[delaunay_edges(stop_xy)],
+            direct,
             _sight_lines(points, corners),
         ]
     )
@@ -61,20 +65,6 @@ def corner_ways(
     paths = best_tree(ways, taps, villages, progress.part(0.6, 0.8))
     paths += side_paths(ways, taps, villages, progress.part(0.8, 1))
     return straightened(paths, taps, ground, progress)
-
-
-def _outline(barriers: Barriers) -> FloatArray:
-    """The segments of a path just clear of all barriers."""
-    strips = [
-        LineString(path).buffer(
-            _CLEARANCE_M, cap_style=_SQUARE_CAP, join_style=_MITRE_JOIN, mitre_limit=2
-        )
-        for shapes in barriers.shapes
-        for path in np.split(shapes.xy, np.cumsum(shapes.path_sizes))[:-1]
-    ]
-    outline = Shapes.from_shapely(Kind.POLYGON, [unary_union(strips)]).segments()
-    outline = outline[distance(outline[:, 0], outline[:, 1]) > 0]
-    return np.asarray(outline[~barriers.contain(outline[:, 0])])
 
 
 def _sight_lines(points: FloatArray, corners: FloatArray) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from ...arrays import BoolArray, FloatArray
 from ...geometry.barriers import Barriers
 from ...geometry.plane import Plane
 from .surface import Surface
+
+_LEAST_MARGIN_M = 2000.0
+_LEAST_MARGIN_CELLS = 10
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,17 @@ class Ground:
     barriers: Barriers
     plane: Plane
     surface: Surface | None = None
+    box: tuple[FloatArray, FloatArray] | None = None
+    """The lowest and highest corner of where ways round barriers are sought, if not everywhere."""
+
+    def around(self, xy: FloatArray) -> Ground:
+        """The ground near points that it admits: as far out again as they are spread."""
+        margin_m, surface = max(float(np.ptp(xy, axis=0).max()), _LEAST_MARGIN_M), self.surface
+        if surface is not None:
+            margin_m = max(margin_m, _LEAST_MARGIN_CELLS * surface.cell_m)
+            surface = Surface(surface.raster.window(xy, surface.frame, margin_m), surface.frame)
+        box = (xy.min(axis=0) - margin_m, xy.max(axis=0) + margin_m)
+        return replace(self, surface=surface, box=box)
 
     def admits(self, xy: FloatArray) -> BoolArray:
         """Whether a line can end at each point."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, IntArray, expand, ratio
+from ...arrays import BoolArray, FloatArray, IntArray, expand, ratio, sum_by_label
 from ...errors import InputError
 from ...geometry.frame import Frame
 from ...geometry.plane import distance
@@ -143,6 +143,6 @@ class Surface:
         value = np.where(np.isnan(value), factor(middle), value)
         known = np.isfinite(value)
         weight = (leave - enter) * known
-        total = np.bincount(line, np.where(known, value, 0.0) * weight, count)
+        total = sum_by_label(line, np.where(known, value, 0.0) * weight, count)
         gap = np.bincount(line, np.isnan(below + above) | ~known, count) > 0
-        return ratio(total, np.bincount(line, weight, count), 1.0), gap
+        return ratio(total, sum_by_label(line, weight, count), 1.0), gap

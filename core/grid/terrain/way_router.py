@@ -1,4 +1,4 @@
-"""Routers that find Steiner trees on a graph of ways, over terrain or round barriers."""
+"""The router that finds Steiner trees on a graph of ways, over terrain or round barriers."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from ...progress import SILENT, Progress
 from ...tree import RadialTree
 from ..extension import Extensions
 from ..grafting import graft
-from ..routing import StraightRouter
 from .corners import corner_ways
 from .ground import Ground
 from .mesh import terrain_ways
@@ -159,42 +158,3 @@ def _retap(tree: Ways, roots: Taps, index: SegmentIndex, ground: Ground) -> tupl
     xy[root], price_m[edge] = taps.xy, taps.price_m
     segment[np.searchsorted(roots.node, root)] = taps.segment
     return replace(tree, xy=xy, price_m=price_m), replace(roots, segment=segment, xy=xy[roots.node])
-
-
-class DetourRouter:
-    """Straight lines while no barrier is in their way, and otherwise a tree round the barriers."""
-
-    def __init__(self, straight: StraightRouter, around: WayRouter) -> None:
-        self._straight, self._around = straight, around
-        self.xy, self.sources = around.xy, around.sources
-        self.barriers, self.plane = around.barriers, around.plane
-        self._free = around.ground.admits(self.xy)
-
-    def with_sources(self, sources: FloatArray) -> DetourRouter:
-        return DetourRouter(
-            self._straight.with_sources(sources), self._around.with_sources(sources)
-        )
-
-    def route(self, villages: BoolArray, progress: Progress = SILENT) -> Extensions:
-        direct = self._straight.route(villages & self._free, progress.part(0, 0.3))
-        if self._is_clear(direct):
-            return direct
-        return self._around.route(villages, progress.part(0.3, 1))
-
-    def extend(
-        self, extensions: Extensions, villages: BoolArray, progress: Progress = SILENT
-    ) -> Extensions:
-        direct = self._straight.extend(extensions, villages & self._free, progress.part(0, 0.3))
-        if self._is_clear(direct):
-            return direct
-        return self._around.extend(extensions, villages, progress.part(0.3, 1))
-
-    def spur_m(self, extensions: Extensions) -> FloatArray:
-        return self._around.spur_m(extensions)
-
-    def price_m(self, lines: FloatArray) -> FloatArray:
-        return self._around.price_m(lines)
-
-    def _is_clear(self, extensions: Extensions) -> bool:
-        # Every line leads to a village outside the barriers, so none lies wholly inside one.
-        return not self.barriers.crossed_by(extensions.network.segments).any()
