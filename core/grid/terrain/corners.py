@@ -4,15 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
-from shapely.geometry import LineString
-from shapely.ops import unary_union
 
 from ...arrays import FloatArray, IntArray
-from ...geometry.barriers import Barriers
 from ...geometry.graphs import delaunay_edges
-from ...geometry.plane import distance
 from ...geometry.segments import SegmentIndex
-from ...geometry.shapes import Kind, Shapes
 from ...progress import Progress
 from .ground import Ground
 from .shortlist import best_tree, side_paths, straightened
