@@ -151,13 +151,13 @@ class Sizing(Section):
 class Milp(Section):
     """Sizing by mixed-integer programming."""
 
-    typical_days: int = setting(6, "", "Days that stand for a year", low=1, high=60)
+    typical_days: int = setting(8, "", "Days that stand for a year", low=1, high=60)
     periods: int = setting(3, "", "Runs of years that stand for the horizon", low=1, high=30)
     load_reserve_pct: float = setting(10.0, "%", "Reserve, as a share of the load", high=100)
     renewable_reserve_pct: float = setting(
         10.0, "%", "Further reserve, as a share of the PV and wind output", high=100
     )
-    time_limit_s: float = setting(30.0, "s", "Time limit", low=0.1, high=86400)
+    time_limit_s: float = setting(60.0, "s", "Time limit", low=0.1, high=86400)
     gap_pct: float = setting(1.0, "%", "Gap to the best bound at which to stop", high=100)
 
 
