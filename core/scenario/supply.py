@@ -166,6 +166,9 @@ class Minigrid(Section):
     """Mini-grids, and what they cost beside their generation and lines."""
 
     min_consumers: int = setting(2, "", "Fewest consumers that a mini-grid may have", low=1)
+    spacing_m: float = setting(
+        40.0, "m", "LV line for each consumer of a cluster with no known length or area", high=1e4
+    )
     site_cost: float = setting(5000.0, "¤", "Land, housing and controls")
     site_life_yr: float = setting(30.0, "yr", "Life of the site", low=1, high=100)
     management_yr: float = setting(500.0, "¤/yr", "Running one site")

@@ -183,9 +183,16 @@ class Offer:
 
 
 def build_offer(
-    consumers: Consumers, resources: Resources, scenario: Scenario, progress: Progress = SILENT
+    consumers: Consumers,
+    resources: Resources,
+    scenario: Scenario,
+    progress: Progress = SILENT,
+    members: FloatArray | None = None,
 ) -> Offer:
-    """Make, or fetch from the cache, the look-up tables of all options that are switched on."""
+    """Make, or fetch from the cache, the look-up tables of all options that are switched on.
+
+    `members` says how many each consumer stands for, if not one.
+    """
     lacking = {WIND: resources.wind_kw_per_kw is None, HYDRO: not len(resources.hydro)}
     technologies = {
         name: technology
@@ -194,7 +201,8 @@ def build_offer(
     }
     shapes = class_shapes(scenario.demand)
     day_share, classes = day_shares(shapes), np.unique(consumers.class_index)
-    weight = consumers.energy_kwh_yr if consumers.energy_kwh_yr.any() else np.ones(len(consumers))
+    weight = consumers.energy_kwh_yr * (1 if members is None else members)
+    weight = weight if weight.any() else np.ones(len(consumers))
     by_class = sum_by_label(consumers.class_index, weight, len(shapes))
     # Rounded, so that the order of the consumers cannot change a table's key.
     mixes = np.round(typical_mixes(by_class, day_share), 10)

@@ -97,7 +97,7 @@ def size_system(
         raise InputError(f"The load peaks at {load_kw.max():,.0f} kW; check that it is in kW.")
     nature = {PV: pv_kw_per_kwp, WIND: wind_kw_per_kw, HYDRO: river_kw}
     absent = {part for part, series in nature.items() if series is None or not series.any()}
-    technology = Technology((), tuple(part for part in parts if part not in absent))
+    technology = Technology((), tuple(sorted(set(parts) - absent)))
     first = Cases.of(np.array([load_kw.sum()]), load_kw / load_kw.sum(), *nature.values())
     growth = levelised_growth(scenario.demand, scenario.finance.discounting)
     case = replace(first, energy_kwh_yr=first.energy_kwh_yr * growth)
