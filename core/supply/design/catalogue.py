@@ -57,5 +57,6 @@ def inverter_catalogue(scenario: Scenario) -> Catalogue:
 def _catalogue(units: tuple[Unit, ...], unit_cost: float, module: float) -> Catalogue:
     sizes, shares = np.array(sorted((unit.size, unit.price_pct / 100) for unit in units)).T
     ladder = np.r_[0, _COUNTS * module] if module else np.r_[0, sizes[:-1], _COUNTS * sizes[-1]]
+    ladder = np.where(ladder < 1e6, ladder.round(9), ladder)
     knots = np.r_[0, sizes, ladder[-1] + sizes[-1]]
     return Catalogue(ladder, module, knots, knots * np.r_[0, shares, shares[-1]] * unit_cost)
