@@ -12,8 +12,10 @@ from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
 from ..geometry.graphs import delaunay_edges, spanning_forest
 from ..geometry.plane import Plane
 from ..geometry.segments import SegmentIndex
+from ..progress import SILENT, Progress
 from ..tree import RadialTree
 from .extension import Extensions
+from .moats import grow_moats
 from .router import Router
 from .substations import Substations
 
@@ -57,10 +59,18 @@ class Candidates:
         node = np.where(reached, np.arange(self.villages), NONE)
         return Extensions.drawn(tree.parent, self.xy, priced_m, node, self.plane).tidied()
 
-    def spanning_lines(self) -> IntArray:
-        """The cheapest lines that join every node to some source."""
+    def paying_lines(self, prize_m: FloatArray, progress: Progress = SILENT) -> IntArray:
+        """A forest for villages that can each pay for `prize_m` of line."""
+        ends = np.where(self.is_source[self.ends], len(self.xy), self.ends)
+        prize_m = np.append(prize_m, np.zeros(len(self.xy) + 1 - self.villages))
+        return grow_moats(ends, np.round(self.priced_m, 4), prize_m, progress)
+
+    def spanning_lines(self, first: IntArray | None = None) -> IntArray:
+        """The cheapest lines that join every node to some source, starting from the `first`."""
         ends = np.sort(np.where(self.is_source[self.ends], len(self.xy), self.ends), axis=1)
         priced_m = np.round(self.priced_m, 4)
+        if first is not None:
+            priced_m[first] = -1
         order = np.argsort(priced_m, kind="stable")
         pair = ends[order, 0] * (len(self.xy) + 1) + ends[order, 1]
         distinct = order[np.unique(pair, return_index=True)[1]]

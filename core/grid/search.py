@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..progress import SILENT, Progress
@@ -11,8 +13,9 @@ from .router import Router
 from .selection import Stakes, best_subtree, better_parts, iterate_published, reroute_best_subtree
 from .steiner import Polisher
 
-# In each round, the villages that could pay this share of a line of their own are tried together.
-_SHARES_TRIED = (0.3, 0.0, 0.6, 0.1, 0.8)
+# Scaled savings give different trees: low ones favour direct lines to towns, high ones chains.
+_FIRST_SCALES = (0.35, 1.0)
+_LATER_SCALES = (0.5, 0.7, 1.4)
 _MOST_LAST_ROUNDS = 20
 
 
@@ -24,16 +27,18 @@ def search_lines(
     Never dearer than the published iteration or than the best subtree routed again, and no
     village left out would gain by a line of its own to the result.
     """
-    search = _Search(router, stakes, progress.part(0, 0))
-    search.best = reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.05))
-    search.offer(search.best)
-    search.offer(iterate_published(router, everyone, stakes, progress.part(0.05, 0.2))[0])
-    search.offer(everyone)
-    for done, share in enumerate(_SHARES_TRIED):
-        progress.step(0.3 + 0.6 * done / len(_SHARES_TRIED))
-        search.add_villages(share)
-        search.rejoin()
-    search.offer(search.best)
+    search = _Search(router, stakes, progress)
+    search.offer(reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.1)))
+    search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
+    search.progress = progress.part(0.25, 0.25)
+    search.grow_moats(everyone, _FIRST_SCALES)
+    search.add_villages(0.3)
+    search.progress = progress.part(0.5, 0.5)
+    search.grow_moats(search.best, _LATER_SCALES)
+    search.progress = progress.part(0.8, 0.8)
+    search.offer(router.route(search.best.served, search.progress))
+    search.add_villages(0.6)
+    search.rejoin()
     for _ in range(_MOST_LAST_ROUNDS):
         if not search.add_villages(1.0):
             break
@@ -44,21 +49,37 @@ class _Search:
     """Keeps the best lines found so far, district by district."""
 
     def __init__(self, router: Router, stakes: Stakes, progress: Progress) -> None:
-        self.router, self.stakes, self.progress = router, stakes, progress
+        self.router, self.stakes, self.progress = router, stakes, progress.part(0, 0)
         self.polisher = Polisher(router, stakes)
         self.best = Extensions.nothing(len(router.xy))
 
-    def offer(self, trial: Extensions) -> bool:
-        """Polish the `trial` and keep its better districts. Returns whether there were any."""
+    def keep(self, trial: Extensions) -> bool:
+        """Keep the districts in which the `trial` is better. Returns whether there were any."""
         stakes = self.stakes
-        polished = stakes.priced(self.polisher.polish(trial, 2, self.progress))
-        plain = stakes.priced(best_subtree(trial, stakes))
         old = stakes.priced(self.best)
-        self.best = better_parts(old, stakes.priced(better_parts(plain, polished, stakes)), stakes)
+        self.best = better_parts(old, stakes.priced(best_subtree(trial, stakes)), stakes)
         return self.best is not old[0]
 
+    def offer(self, trial: Extensions) -> bool:
+        """Keep what is better in the `trial`, as it is or polished."""
+        self.progress.step(0)
+        return self.keep(self.polisher.polish(trial, 2, self.progress)) | self.keep(trial)
+
+    def grow_moats(self, routes: Extensions, scales: Sequence[float]) -> None:
+        """Try prize-collecting trees on the `routes` and the straight lines between neighbours."""
+        stakes, substations = self.stakes, self.stakes.substations
+        wanted = stakes.saving > 0
+        if not wanted.any() or not stakes.cost_per_m:
+            return
+        lines = candidate_lines(self.router, wanted, [routes], substations, substations.matters)
+        for scale in scales:
+            prize_m = scale * wanted * stakes.saving / stakes.cost_per_m
+            forest = lines.paying_lines(prize_m, self.progress)
+            self.offer(lines.build(lines.spanning_lines(forest), wanted))
+
     def add_villages(self, share: float) -> bool:
-        spur_cost = self.stakes.spur_cost(self.router, self.best) if share else 0.0
+        """Try together all villages that could pay this `share` of a line of their own."""
+        spur_cost = self.stakes.spur_cost(self.router, self.best)
         tried = ~self.best.served & (self.stakes.saving > share * spur_cost)
         return bool(tried.any()) and self.offer(self.router.extend(self.best, tried, self.progress))
 
