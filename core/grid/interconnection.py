@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, ratio, renumber, sum_by_label
 from ..costs import Cost
 from ..geometry.graphs import delaunay_edges
-from ..geometry.plane import spatial_order
+from ..geometry.plane import Plane, spatial_order
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from ..tree import RadialTree
@@ -21,6 +21,7 @@ from .design import Designer, Works
 from .extension import Extensions
 from .router import Router
 from .shedding import shed
+from .terrain.ground import Ground
 
 GenerationCost = Callable[[FloatArray], FloatArray]
 """The yearly cost of one site for each row of loads."""
@@ -54,7 +55,8 @@ class Pools:
 
 
 def interconnect(
-    router: Router,
+    xy: FloatArray,
+    ground: Ground | Router,
     eligible: BoolArray,
     loads: FloatArray,
     generation_cost_yr: GenerationCost,
@@ -63,21 +65,21 @@ def interconnect(
     scenario: Scenario,
     progress: Progress = SILENT,
 ) -> Pools:
-    """Pool the router's `eligible` places, best gain first, over straight MV links.
+    """Pool the `eligible` places, best gain first, over straight MV links.
 
-    `loads` has a row for each place, of figures that add up when places are pooled. The router
-    only prices the links, so its sources play no part.
+    `loads` has a row for each place, of figures that add up when places are pooled. A router
+    may stand for the `ground`.
     """
     designer = Designer(peak_kw, energy_kwh_yr, scenario)
-    places = np.flatnonzero(eligible)
-    places = places[spatial_order(router.xy[places])]
+    places = np.flatnonzero(eligible & ~ground.barriers.contain(xy))
+    places = places[spatial_order(xy[places])]
     alone_yr = np.zeros(len(eligible))
     if len(places):
         alone_yr[places] = generation_cost_yr(loads[places])
-    ends = places[delaunay_edges(router.xy[places])]
-    priced_m = router.price_m(router.xy[ends]) if len(ends) else np.empty(0)
+    ends = places[delaunay_edges(xy[places])]
+    priced_m = ground.price_m(xy[ends]) if len(ends) else np.empty(0)
     ends, priced_m = ends[np.isfinite(priced_m)], priced_m[np.isfinite(priced_m)]
-    merger = _Merger(router, loads, alone_yr, generation_cost_yr, designer)
+    merger = _Merger(xy, ground.plane, loads, alone_yr, generation_cost_yr, designer)
     chosen = merger.choose_links(ends, priced_m, progress)
     ends, priced_m, label = ends[chosen], priced_m[chosen], merger.pool
 
@@ -93,7 +95,7 @@ def interconnect(
         fed = np.where(tree.parent[ends[:, 1]] == ends[:, 0], ends[:, 1], ends[:, 0])
         node = np.where(label != NONE, np.arange(len(label)), NONE)
         fed_m = sum_by_label(fed, priced_m, len(label))
-        works = designer.works(Extensions.drawn(tree.parent, router.xy, fed_m, node, router.plane))
+        works = designer.works(Extensions.drawn(tree.parent, xy, fed_m, node, ground.plane))
         root, lines = works.extensions.node[host], works.extensions.network.tree
         members = sum_by_label(label, np.ones(len(label)), count)
         links = designer.asset(members * scenario.grid.link_terminal_cost) + Cost(
@@ -122,23 +124,25 @@ class _Merger:
 
     def __init__(
         self,
-        router: Router,
+        xy: FloatArray,
+        plane: Plane,
         loads: FloatArray,
         alone_yr: FloatArray,
         generation_cost_yr: GenerationCost,
         designer: Designer,
     ) -> None:
-        self.router, self.generation_cost_yr, self.designer = router, generation_cost_yr, designer
+        self.xy, self.plane = xy, plane
+        self.generation_cost_yr, self.designer = generation_cost_yr, designer
         self.pool = np.arange(len(loads))
         self.loads, self.cost_yr = np.array(loads, dtype=float), alone_yr.copy()
         self.peak_kw, self.host_kw = designer.peak_kw.copy(), designer.peak_kw.copy()
         self.length_m, self.is_alone = np.zeros(len(loads)), np.ones(len(loads))
 
     def choose_links(self, ends: IntArray, priced_m: FloatArray, progress: Progress) -> IntArray:
-        designer, xy = self.designer, self.router.xy
+        designer, xy = self.designer, self.xy
         line_yr = priced_m * designer.stakes(self.cost_yr).cost_per_m
         terminal_yr = designer.scenario.grid.link_terminal_cost * designer.yearly_factor
-        length_m = self.router.plane.length_m(xy[ends[:, 0]], xy[ends[:, 1]])
+        length_m = self.plane.length_m(xy[ends[:, 0]], xy[ends[:, 1]])
         chosen: list[int] = []
         links = np.arange(len(ends))
         while len(links):

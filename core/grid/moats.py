@@ -35,8 +35,8 @@ class _Moats:
         self.ends, self.priced_m = ends.tolist(), priced_m.tolist()
         self.set_of, self.members = list(range(count)), [[node] for node in range(count)]
         self.stops_at: list[float] = [*prize_m[:-1].tolist(), 0.0]
-        # The moats round a node are min(now, its set's stops_at) + its offset wide.
-        self.offset = [0.0] * count
+        # The moats round a node are min(now, stops_at) - paused wide, plus its own offset.
+        self.paused, self.offset = [0.0] * count, [0.0] * count
         self.waiting: list[set[int]] = [set() for _ in range(count)]
         self.due = [0.0] * len(ends)
         self.queue: list[tuple[float, int]] = []
@@ -64,9 +64,9 @@ class _Moats:
         gap_m, growing = self.priced_m[line] - self.offset[one] - self.offset[other], 0
         for at in (first, second):
             if self.stops_at[at] > now:
-                gap_m, growing = gap_m - now, growing + 1
+                gap_m, growing = gap_m - now + self.paused[at], growing + 1
             else:
-                gap_m -= self.stops_at[at]
+                gap_m -= self.stops_at[at] - self.paused[at]
                 self.waiting[at].add(line)
         if may_build and gap_m <= _COVERED_M:
             return True
@@ -77,26 +77,19 @@ class _Moats:
 
     def _join(self, line: int, now: float) -> None:
         """Merge the line's two sets into the larger, or into the grid's, with their savings."""
-        grid = len(self.set_of) - 1
-        small, large = sorted(
-            (self.set_of[node] for node in self.ends[line]),
-            key=lambda at: (at == grid, len(self.members[at])),
-        )
-        stops_at = self.stops_at
-        left_m = max(stops_at[small] - now, 0.0) + max(stops_at[large] - now, 0.0)
-        if large != grid and stops_at[large] < now:
-            self._shift(large, stops_at[large] - now)
-        self._shift(small, min(stops_at[small], now) - (0.0 if large == grid else now))
+        grid, stops_at, paused = len(self.set_of) - 1, self.stops_at, self.paused
+        small, large = (self.set_of[node] for node in self.ends[line])
+        if small == grid or (large != grid and len(self.members[small]) > len(self.members[large])):
+            small, large = large, small
+        shift_m = min(stops_at[small], now) - paused[small]
+        shift_m -= min(stops_at[large], now) - paused[large]
         for node in self.members[small]:
             self.set_of[node] = large
+            self.offset[node] += shift_m
         self.members[large] += self.members[small]
         if large != grid:
-            stops_at[large] = now + left_m
+            paused[large] += max(now - stops_at[large], 0.0)
+            stops_at[large] = max(stops_at[large], now) + max(stops_at[small] - now, 0.0)
             woken, self.waiting[large] = self.waiting[small] | self.waiting[large], set()
-            for other in sorted(woken):
+            for other in woken:
                 self._schedule(other, now)
-
-    def _shift(self, at: int, width_m: float) -> None:
-        if width_m:
-            for node in self.members[at]:
-                self.offset[node] += width_m

@@ -17,6 +17,8 @@ from .steiner import Polisher
 _FIRST_SCALES = (0.35, 1.0)
 _LATER_SCALES = (0.5, 0.7, 1.4)
 _MOST_LAST_ROUNDS = 20
+# The published iteration is slow, and only among few villages can it win by luck.
+_MOST_FOR_PUBLISHED = 300
 
 
 def search_lines(
@@ -24,12 +26,13 @@ def search_lines(
 ) -> Extensions:
     """Choose and route the villages, starting from the routing of `everyone`.
 
-    Never dearer than the published iteration or than the best subtree routed again, and no
-    village left out would gain by a line of its own to the result.
+    Never dearer than the best subtree routed again, and no village left out would gain by a line
+    of its own to the result.
     """
     search = _Search(router, stakes, progress)
     search.offer(reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.1)))
-    search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
+    if len(router.xy) <= _MOST_FOR_PUBLISHED:
+        search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
     search.progress = progress.part(0.25, 0.25)
     search.grow_moats(everyone, _FIRST_SCALES)
     search.add_villages(0.3)

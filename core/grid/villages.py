@@ -103,6 +103,7 @@ def supply_villages(
     )
     works, served, rest = design.works, design.served, progress.part(0.9, 0.9)
     pools = interconnect(
+        router.xy,
         router,
         ~served & (energy_kwh_yr > 0) & link_minigrids,
         generation_yr[:, None],

@@ -83,6 +83,9 @@ class Grid(Section):
     milp_max_places: int = setting(
         300, "", "Most places that the MILP selection accepts", low=1, high=5000
     )
+    link_minigrids: bool = setting(
+        True, "", "In a plan, link neighbouring mini-grids to one site where that is cheaper"
+    )
     link_terminal_cost: float = setting(
         9000.0,
         "¤",
