@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, renumber
 from ..geometry.barriers import NO_BARRIERS, Barriers
+from ..geometry.graphs import batches_of_groups
 from ..geometry.plane import FLAT, Plane, distance, spatial_order
-from ..geometry.segments import NO_SEGMENTS, SegmentIndex
+from ..geometry.segments import NO_SEGMENTS
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from .catalogue import Catalogue
 from .exchange import straighten
 from .graph import Context, Graph, Loads, shortest_graph
 from .model import LvDesigns
-from .passes import first_by_label, least_by_label
+from .passes import any_by_label, first_by_label, least_by_label
 from .splitting import split
+from .waypoints import Waypoints
 from .wiring import Wiring, wire
 
-_CONSUMERS_AT_ONCE = 30_000
-_ATTEMPTS = ((0.04, 1.5),)
-"""Above which burden another topology is tried, and by how much that burden is weighted."""
+_LEAST_BURDEN = 0.05
+"""Where the load adds less than this share to the cost, the shortest tree is kept."""
 
 
 def design_networks(
@@ -57,19 +59,9 @@ def design_networks(
         _held_sites(xy, given, site_xy),
     )
     catalogue = Catalogue(scenario)
-    context = Context(
-        catalogue, barriers, plane, SegmentIndex(roads) if len(roads) else None, SILENT
-    )
+    context = Context(catalogue, barriers, plane, Waypoints(barriers, roads), progress)
     group = np.where(loads.power_kw > catalogue.most_kw, -2 - loads.index, given)
-
-    parts = [Wiring.empty()]
-    for rows in _chunks(given):
-        progress.step(rows.start / len(given))
-        at = rows.start / len(given)
-        within = replace(context, progress=progress.part(at, at))
-        parts += _design_all(loads.take(rows), group[rows], within)
-    wiring = Wiring.joined(parts)
-    progress.step(1)
+    wiring = Wiring.joined([Wiring.empty(), *_design_all(loads, group, context)])
 
     firsts, network = np.unique(wiring.network, return_inverse=True)
     wiring = replace(wiring, network=network, consumer=np.append(order, NONE)[wiring.consumer])
@@ -86,65 +78,52 @@ def _held_sites(xy: FloatArray, label: IntArray, site_xy: FloatArray | None) -> 
     return held
 
 
-def _chunks(label: IntArray) -> list[slice]:
-    """Runs of whole groups of a sorted `label`, small enough to bound memory."""
-    starts = np.unique(np.searchsorted(label, label[::_CONSUMERS_AT_ONCE])).tolist()
-    return [slice(*pair) for pair in zip(starts, [*starts[1:], len(label)])]
-
-
-def _design_all(loads: Loads, group: IntArray, context: Context) -> list[Wiring]:
-    """Design, split what fails, and design the parts afresh.
+def _design_all(loads: Loads, group: IntArray, context: Context) -> Iterator[Wiring]:
+    """Design in batches, split what fails, and design the parts afresh as if they had been given.
 
     Each network is named by its first consumer's index.
     """
-    done, may_save = [], context.catalogue.lv.split_to_save
-    pending = [(loads, group, may_save)]
+    progress, total, done = context.progress, max(len(loads), 1), 0
+    pending = _batches(loads, group, context.catalogue.lv.split_to_save)
     while pending:
+        progress.step(done / total)
+        context = replace(context, progress=progress.part(done / total, done / total))
         loads, group, may_save = pending.pop()
-        order = np.argsort(renumber(group), kind="stable")
-        loads, group = loads.take(order), renumber(group)[order]
-        chunks = _chunks(group)
-        if len(chunks) > 1:
-            pending += [(loads.take(rows), group[rows], may_save) for rows in chunks]
-            continue
         graph = shortest_graph(loads, group, context)
-        network = graph.nodes.network[graph.node]
         if may_save:
-            pending.append((loads, split(graph, np.zeros(graph.count, dtype=bool), context), False))
+            pending += _batches(*split(graph, context, must=False))
             continue
-        # What a barrier has parted is designed afresh too, so as to owe nothing to its neighbours.
-        is_first = first_by_label(network, graph.count)[network] == np.arange(len(loads))
-        parted = (np.bincount(group[is_first]) > 1)[group]
-        if parted.any():
-            pending.append((loads.take(parted), network[parted], False))
-            graph = graph.of_networks(np.bincount(network[~parted], minlength=graph.count) > 0)
+        network = graph.network
+        parted = (graph.networks_by_group(group) > 1)[group]
+        pending += _batches(loads.take(parted), network[parted])
+        graph = graph.of_networks(any_by_label(network, ~parted, graph.count))
         wiring, is_sound = _best_wiring(graph, context)
         name = loads.index[first_by_label(network, graph.count)]
-        done.append(replace(wiring, network=name[wiring.network]))
+        yield replace(wiring, network=name[wiring.network])
+        done += int(is_sound[network].sum())
         failed = graph.of_networks(~is_sound)
         if len(failed):
-            pending.append((_sites_in_reach(failed), split(failed, ~is_sound, context), False))
-    return done
+            pending += _batches(*split(failed, context, must=True))
+    progress.step(1)
 
 
-def _sites_in_reach(failed: Graph) -> Loads:
-    """The consumers, without the given sites that cannot serve even their nearest one."""
-    network = failed.nodes.network[failed.node]
-    is_alone = np.bincount(network)[network] == 1
-    return replace(failed.loads, site_xy=np.where(is_alone[:, None], np.nan, failed.loads.site_xy))
+def _batches(
+    loads: Loads, group: IntArray, may_save: bool = False
+) -> list[tuple[Loads, IntArray, bool]]:
+    """Whole groups, few enough at a time to bound memory, each batch numbered from 0."""
+    group = renumber(group)
+    batches = (rows[np.argsort(group[rows], kind="stable")] for rows in batches_of_groups(group))
+    return [(loads.take(rows), group[rows] - group[rows[0]], may_save) for rows in batches]
 
 
 def _best_wiring(graph: Graph, context: Context) -> tuple[Wiring, BoolArray]:
     """The cheapest sound design of each network that has one, and which networks have."""
     wiring, first = wire(graph, context)
-    cost_yr = first.cost_yr
-    for least_burden, weight in _ATTEMPTS:
-        context.progress.check()
-        part = graph.of_networks((first.burden > least_burden) & ~first.is_hopeless)
-        if len(part):
-            other, verdict = wire(straighten(part, weight * first.burden), context)
-            better = verdict.cost_yr < cost_yr
-            cost_yr = np.minimum(cost_yr, verdict.cost_yr)
-            kept = [wiring.where(~better[wiring.network]), other.where(better[other.network])]
-            wiring = Wiring.joined(kept)
-    return wiring, np.isfinite(cost_yr)
+    burdened = graph.of_networks((first.burden > _LEAST_BURDEN) & ~first.is_hopeless)
+    if not len(burdened):
+        return wiring, np.isfinite(first.cost_yr)
+    context.progress.check()
+    other, second = wire(straighten(burdened, first.burden), context)
+    better = second.cost_yr < first.cost_yr
+    kept = [wiring.where(~better[wiring.network]), other.where(better[other.network])]
+    return Wiring.joined(kept), better | np.isfinite(first.cost_yr)

@@ -11,17 +11,15 @@ from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, sum
 from ..geometry.barriers import Barriers
 from ..geometry.graphs import components, delaunay_edges_within, spanning_forest
 from ..geometry.plane import Plane, distance
-from ..geometry.segments import SegmentIndex
 from ..progress import Progress
 from ..tree import RadialTree
 from .catalogue import Catalogue
 from .passes import any_by_label, distinct_pairs, first_by_label
 from .poles import share_poles
+from .waypoints import Waypoints
 
 _ALL_PAIRS_UP_TO = 12
 """For so few points, listing every pair is faster than a triangulation."""
-_NEAR_ROAD_M = 150.0
-_ON_ROAD_M = 8.0
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Context:
     catalogue: Catalogue
     barriers: Barriers
     plane: Plane
-    roads: SegmentIndex | None
+    waypoints: Waypoints
     progress: Progress
 
 
@@ -50,13 +48,17 @@ class Loads:
     def __len__(self) -> int:
         return len(self.index)
 
+    @property
+    def has_site(self) -> BoolArray:
+        return ~np.isnan(self.site_xy[:, 0])
+
     def take(self, rows: BoolArray | IntArray | slice) -> Loads:
         return combine(lambda values: values[rows], self)
 
 
 @dataclass(frozen=True)
 class Nodes:
-    """Poles that serve consumers, given sites, points on roads and junctions."""
+    """Poles that serve consumers, fixed sites, waypoints and junctions."""
 
     xy: FloatArray
     network: IntArray
@@ -88,11 +90,30 @@ class Graph:
         """Each node's load. A trace for each consumer gives even idle networks a centre."""
         return sum_by_label(self.node, self.loads.power_kw + 1e-9, len(self))
 
+    @property
+    def network(self) -> IntArray:
+        """Each consumer's."""
+        return self.nodes.network[self.node]
+
+    def networks_by_group(self, group: IntArray) -> IntArray:
+        """How many networks the consumers of each group are in."""
+        return np.bincount(group[np.unique(self.network, return_index=True)[1]])
+
+    def with_forest(self, nodes: Nodes, edges: IntArray) -> Graph:
+        """The same consumers on other lines, with no spare edges."""
+        length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
+        in_tree = np.ones(len(edges), dtype=bool)
+        return Graph(self.loads, self.node, nodes, edges, length_m, in_tree, self.count)
+
     def rooted(self, roots: IntArray | None = None) -> RadialTree:
         """The forest, hung from `roots` or from each network's first node."""
         if roots is None:
             roots = first_by_label(self.nodes.network, self.count)
         return RadialTree.from_edges(len(self), self.edges[self.in_tree], roots[roots != NONE])
+
+    def lengths_m(self, tree: RadialTree) -> FloatArray:
+        """The map length of the line that feeds each node."""
+        return np.where(tree.is_root, 0.0, distance(self.nodes.xy, self.nodes.xy[tree.parent]))
 
     def of_networks(self, kept: BoolArray) -> Graph:
         return self.of_nodes(kept[self.nodes.network])
@@ -112,9 +133,7 @@ class Graph:
 
     def without_dead_ends(self) -> Graph:
         """Leave out the branches that lead to no consumer or site."""
-        roots = np.append(self.node, NONE)[
-            first_by_label(self.nodes.network[self.node], self.count)
-        ]
+        roots = np.append(self.node, NONE)[first_by_label(self.network, self.count)]
         needed = (self.weight_kw > 0) | self.nodes.is_site
         if needed.all() and not (roots == NONE).any():
             return self
@@ -127,13 +146,29 @@ def shortest_graph(loads: Loads, group: IntArray, context: Context) -> Graph:
 
     `group` ascends from 0 with no gap.
     """
+    sites = _fixed_sites(loads, group, context)
+    waypoints = [context.waypoints.beside_roads(loads.xy, group)]
+    graph = _graph_through(loads, group, sites, waypoints, context)
+    parted = graph.networks_by_group(group) > 1
+    if not parted.any():
+        return graph
+    waypoints.append(context.waypoints.round_barriers(loads.xy, group, parted))
+    return _graph_through(loads, group, sites, waypoints, context)
+
+
+def _graph_through(
+    loads: Loads,
+    group: IntArray,
+    sites: tuple[FloatArray, IntArray],
+    waypoints: list[tuple[FloatArray, IntArray]],
+    context: Context,
+) -> Graph:
     lv, barriers = context.catalogue.lv, context.barriers
-    extra_xy, extra_group, is_site = _further_points(loads, group, context)
-    xy = np.concatenate([loads.xy, extra_xy])
-    edges = neighbour_edges(xy, np.append(group, extra_group), context.progress)
+    xy, group = (np.concatenate(parts) for parts in zip((loads.xy, group), sites, *waypoints))
+    edges = neighbour_edges(xy, group, context.progress)
     node, slack_m = np.arange(len(xy)), np.zeros(len(xy))
     if lv.poles:
-        power_kw = np.append(loads.power_kw, np.zeros(len(extra_xy)))
+        power_kw = np.append(loads.power_kw, np.zeros(len(xy) - len(loads)))
         homes = edges[(edges < len(loads)).all(axis=1)]
         node, xy, radius_m = share_poles(xy, power_kw, homes, context.catalogue, barriers)
         edges = distinct_pairs(node[edges], len(xy))
@@ -141,19 +176,16 @@ def shortest_graph(loads: Loads, group: IntArray, context: Context) -> Graph:
     if barriers:
         edges = edges[~barriers.crossed_by(xy[edges])]
     route_m = distance(xy[edges[:, 0]], xy[edges[:, 1]])
-    on_road = _on_road(xy, edges, context.roads)
-    route_m[on_road] *= 1 - lv.road_discount_pct / 100
+    route_m[context.waypoints.on_road(xy, edges)] *= 1 - lv.road_discount_pct / 100
     in_tree = np.zeros(len(edges), dtype=bool)
     in_tree[spanning_forest(len(xy), edges, np.round(route_m, 5))] = True
 
-    extra = node[len(loads) :]
-    slack_m[extra] = np.inf
-    slack_m[extra[is_site]] = 0
-    slack_m[edges[on_road & in_tree]] = 0
+    node, site, waypoint = np.split(node, [len(loads), len(loads) + len(sites[0])])
+    slack_m[site], slack_m[waypoint] = 0, np.inf
     network = components(len(xy), edges[in_tree])
-    nodes = Nodes(xy, network, slack_m, np.isin(np.arange(len(xy)), extra[is_site]))
-    graph = Graph(loads, node[: len(loads)], nodes, edges, route_m, in_tree, network.max() + 1)
-    return graph.without_dead_ends() if len(extra) else graph
+    nodes = Nodes(xy, network, slack_m, np.bincount(site, minlength=len(xy)) > 0)
+    graph = Graph(loads, node, nodes, edges, route_m, in_tree, network.max() + 1)
+    return graph.without_dead_ends()
 
 
 def neighbour_edges(xy: FloatArray, group: IntArray, progress: Progress) -> IntArray:
@@ -179,29 +211,13 @@ def demand_centres(xy: FloatArray, power: FloatArray, group: IntArray) -> FloatA
     return np.asarray(sums / np.bincount(group, weight)[:, None])
 
 
-def _further_points(
-    loads: Loads, group: IntArray, context: Context
-) -> tuple[FloatArray, IntArray, BoolArray]:
-    """The fixed sites and the roadside points: their places, their groups, and which are sites."""
-    given = ~np.isnan(loads.site_xy[:, 0])
+def _fixed_sites(loads: Loads, group: IntArray, context: Context) -> tuple[FloatArray, IntArray]:
+    """The places and groups of the given sites, and of the centres if sources go there."""
+    given = loads.has_site
     xy, owner = loads.site_xy[given], group[given]
-    shared = np.bincount(group) > 1
     if context.catalogue.lv.siting == "centre":
-        free = np.flatnonzero(shared & ~any_by_label(group, given, len(shared)))
+        size = np.bincount(group)
+        free = np.flatnonzero((size > 1) & ~any_by_label(group, given, len(size)))
         xy = np.concatenate([xy, demand_centres(loads.xy, loads.power_kw, group)[free]])
         owner = np.append(owner, free)
-    sites = len(xy)
-    if context.roads is not None:
-        roadside = context.roads.nearest(loads.xy)[1]
-        near = (distance(roadside, loads.xy) <= _NEAR_ROAD_M) & shared[group]
-        xy, owner = np.concatenate([xy, roadside[near]]), np.append(owner, group[near])
-    return xy, owner, np.arange(len(xy)) < sites
-
-
-def _on_road(xy: FloatArray, edges: IntArray, roads: SegmentIndex | None) -> BoolArray:
-    if roads is None:
-        return np.zeros(len(edges), dtype=bool)
-    on_road = (distance(xy, roads.nearest(xy)[1]) <= _ON_ROAD_M)[edges].all(axis=1)
-    middle = xy[edges[on_road]].mean(axis=1)
-    on_road[on_road] = distance(middle, roads.nearest(middle)[1]) <= _ON_ROAD_M
-    return np.asarray(on_road)
+    return xy, owner

@@ -9,10 +9,12 @@ import numpy as np
 from ..arrays import BoolArray, FloatArray, IntArray, combine, ratio, sum_by_label
 from ..geometry.barriers import Barriers
 from ..geometry.plane import distance
+from ..geometry.segments import closest_points
 from .graph import Context, Graph, Nodes
 from .passes import first_by_label, first_choices
 
 _LEAST_GAIN_M = 0.2
+_SLIGHT_BEND_M = 2.0
 _ROUNDS = 2
 _MOVES = 4
 
@@ -24,20 +26,40 @@ def shorten(graph: Graph, context: Context) -> Graph:
     least_gain_m = (
         _LEAST_GAIN_M + catalogue.pole_price * catalogue.yearly / catalogue.least_m_yr / 2
     )
-    nodes, edges = graph.nodes, graph.edges[graph.in_tree]
-    length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
-    is_free = graph.route_m[graph.in_tree] >= length_m - 1e-9
-    roadside, edges = edges[~is_free], edges[is_free]
+    graph = _without_idle_bends(graph, context)
+    nodes, on_road = graph.nodes, context.waypoints.on_road(graph.nodes.xy, graph.edges)
+    roadside, edges = graph.edges[on_road], graph.edges[~on_road]
+    is_held = np.bincount(roadside.ravel(), minlength=len(graph)) > 0
+    nodes = replace(nodes, slack_m=np.where(is_held, 0.0, nodes.slack_m))
     if catalogue.lv.poles:
         nodes = _settle(graph, nodes, edges, context.barriers)
     for _ in range(_ROUNDS):
         nodes, edges = _add_junctions(nodes, edges, least_gain_m, context.barriers)
     nodes = replace(nodes, slack_m=np.where(np.isinf(nodes.slack_m), np.inf, 0.0))
     nodes = _settle(graph, nodes, edges, context.barriers)
-    edges = np.concatenate([edges, roadside])
-    length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
-    in_tree = np.ones(len(edges), dtype=bool)
-    return replace(graph, nodes=nodes, edges=edges, route_m=length_m, in_tree=in_tree)
+    return graph.with_forest(nodes, np.concatenate([edges, roadside]))
+
+
+def _without_idle_bends(graph: Graph, context: Context) -> Graph:
+    """The forest, without the waypoints that a straight line can skip and still keep its road."""
+    graph = graph.with_forest(graph.nodes, graph.edges[graph.in_tree])
+    while True:
+        xy, ends = graph.nodes.xy, graph.edges.ravel()
+        is_idle = np.isinf(graph.nodes.slack_m) & (np.bincount(ends, minlength=len(graph)) == 2)
+        arms = np.flatnonzero(is_idle[ends])
+        arms = arms[np.argsort(ends[arms], kind="stable")].reshape(-1, 2)
+        bend, chords = ends[arms[:, 0]], ends[arms ^ 1]
+        on_road = context.waypoints.on_road(xy, graph.edges[arms.ravel() // 2]).reshape(-1, 2)
+        is_slight = distance(xy[bend], closest_points(xy[bend], xy[chords])) <= _SLIGHT_BEND_M
+        free = (is_slight | ~on_road.any(axis=1)) & ~context.barriers.crossed_by(xy[chords])
+        if not free.any():
+            return graph
+        order = np.flatnonzero(free)
+        order = order[np.argsort(distance(*xy[chords[order].T]), kind="stable")]
+        order = order[first_choices(arms[order] // 2, len(graph.edges))]
+        kept = np.bincount(bend[order], minlength=len(graph)) == 0
+        edges = np.concatenate([graph.edges, chords[order]])
+        graph = graph.with_forest(graph.nodes, edges).of_nodes(kept)
 
 
 def _settle(graph: Graph, nodes: Nodes, edges: IntArray, barriers: Barriers) -> Nodes:

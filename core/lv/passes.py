@@ -38,14 +38,14 @@ def distinct_pairs(pairs: IntArray, count: int) -> IntArray:
 
 
 def preorder(tree: RadialTree) -> tuple[IntArray, IntArray]:
-    """Each node's place in a depth-first walk, and the place that follows its subtree."""
+    """Each node's place in a depth-first walk of its tree, and the place after its subtree."""
     size = tree.sum_downstream(np.ones(len(tree)))
     order = np.argsort(tree.parent, kind="stable")
     before = np.cumsum(size[order]) - size[order]
     siblings = tree.parent[order] + 1
     offset = np.empty(len(tree))
     offset[order] = before - before[first_by_label(siblings, len(tree) + 1)[siblings]]
-    start = tree.sum_upstream(offset + ~tree.is_root)
+    start = tree.sum_upstream((offset + 1) * ~tree.is_root)
     return start.astype(np.int64), (start + size).astype(np.int64)
 
 

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..arrays import NONE, FloatArray, IntArray, combine
-from ..geometry.plane import distance
-from ..tree import RadialTree
+from ..arrays import NONE, FloatArray, IntArray, combine, members_by_label
+from ..geometry.plane import distance, spatial_order
 from .graph import Context, Graph, Nodes
 from .passes import least_by_label
 
@@ -30,11 +28,11 @@ def place_sources(graph: Graph, context: Context) -> tuple[Graph, IntArray]:
     if not limit_m:
         return graph, sites
     nodes, tree = graph.nodes, graph.rooted(sites)
-    length_m = _lengths(graph, tree)
+    length_m = graph.lengths_m(tree)
     path_m = tree.sum_upstream(length_m)
     drop_m = distance(graph.loads.xy, nodes.xy[graph.node])
     end_m = path_m[graph.node] + drop_m
-    last = least_by_label(nodes.network[graph.node], -end_m, graph.count)
+    last = least_by_label(graph.network, -end_m, graph.count)
     networks = np.flatnonzero(last != NONE)
     excess_m = np.zeros(graph.count)
     excess_m[networks] = (end_m[last[networks]] - limit_m + 1e-3) * ~nodes.is_site[sites[networks]]
@@ -54,19 +52,13 @@ def place_sources(graph: Graph, context: Context) -> tuple[Graph, IntArray]:
     parent[cut] = new
     edges = np.column_stack([parent, np.arange(len(parent))])[parent != NONE]
     nodes = combine(lambda *parts: np.concatenate(parts), nodes, added)
-    route_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
-    in_tree = np.ones(len(edges), dtype=bool)
-    return replace(graph, nodes=nodes, edges=edges, route_m=route_m, in_tree=in_tree), sites
-
-
-def _lengths(graph: Graph, tree: RadialTree) -> FloatArray:
-    return np.where(tree.is_root, 0.0, distance(graph.nodes.xy, graph.nodes.xy[tree.parent]))
+    return graph.with_forest(nodes, edges), sites
 
 
 def _spread(graph: Graph) -> FloatArray:
     """For each node, the sum of load times distance squared, less that of its tree's first node."""
     tree = graph.rooted()
-    length_m = _lengths(graph, tree)
+    length_m = graph.lengths_m(tree)
     below_kw = tree.sum_downstream(graph.weight_kw)
     total_kw = below_kw[tree.root]
     inside = tree.sum_downstream(below_kw * length_m)
@@ -75,3 +67,24 @@ def _spread(graph: Graph) -> FloatArray:
         length_m * (length_m * total_kw + 2 * moment[tree.parent] - 4 * inside)
     )
     return np.where(graph.nodes.is_site, -np.inf, np.round(spread / total_kw, 3))
+
+
+def share_sites(
+    xy: FloatArray, label: IntArray, given_xy: FloatArray
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Part the groups among given sites, each of which belongs to its nearest consumer's group.
+
+    Returns each consumer's part, and each part's group and site; NaN where its group has none.
+    """
+    count, rows = label.max() + 1, np.flatnonzero(label != NONE)
+    given_xy = given_xy[spatial_order(given_xy)]
+    owner = label[rows[cKDTree(xy[rows]).query(given_xy)[1]]]
+    part = label.copy()
+    for members, sites in zip(members_by_label(label), members_by_label(owner)):
+        if len(sites):
+            part[members] = count + sites[cKDTree(given_xy[sites]).query(xy[members])[1]]
+    return (
+        part,
+        np.append(np.arange(count), owner),
+        np.vstack([np.full((count, 2), np.nan), given_xy]),
+    )

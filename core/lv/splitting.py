@@ -6,13 +6,16 @@ lines, and the metal that its loads need at their distance from the source.
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import islice
+
 import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label, ratio
-from ..geometry.plane import distance
 from ..tree import RadialTree
-from .graph import Context, Graph
-from .passes import any_by_label, least_by_label, preorder
+from .catalogue import Catalogue, loss_hours
+from .graph import Context, Graph, Loads
+from .passes import any_by_label, first_by_label, least_by_label, preorder
 
 _MOST_NODES = 6000
 _MOST_SITES = 500
@@ -20,13 +23,43 @@ _DETOUR = 1.3
 """A path along a spanning tree over the same path after branch exchanges, roughly."""
 
 
-def split(graph: Graph, must: BoolArray, context: Context) -> IntArray:
-    """Each consumer's part. The networks that `must` are cut even where that saves nothing."""
-    catalogue, lv, nodes = context.catalogue, context.catalogue.lv, graph.nodes
-    tree = graph.rooted()
-    length_m = np.where(tree.is_root, 0.0, distance(nodes.xy, nodes.xy[tree.parent]))
-    load_kva = graph.weight_kw * catalogue.scenario.demand.least_coincidence_pct / 100
-    load_kva = load_kva / lv.power_factor
+def split(graph: Graph, context: Context, must: bool) -> tuple[Loads, IntArray]:
+    """The consumers and the part of each. With `must`, a network is cut even at a loss.
+
+    A given site that is cut off from its consumers is given up.
+    """
+    loads, network, tree = graph.loads, graph.network, graph.rooted()
+    length_m = graph.lengths_m(tree)
+    is_given = graph.nodes.is_site
+    is_given = is_given & any_by_label(network, loads.has_site, graph.count)[graph.nodes.network]
+    part = tree.nearest_upstream(_cheapest_cuts(graph, tree, length_m, is_given, context))
+    site_part = np.full(graph.count, NONE)
+    site_part[graph.nodes.network[is_given]] = part[is_given]
+    is_alone = np.bincount(network)[network] == 1
+    given_up = loads.has_site & ((part[graph.node] != site_part[network]) | (must & is_alone))
+    loads = replace(loads, site_xy=np.where(given_up[:, None], np.nan, loads.site_xy))
+    if not must:
+        return loads, part[graph.node]
+
+    def is_unchanged(label: IntArray) -> BoolArray:
+        differs = label != label[first_by_label(network, graph.count)[network]]
+        return ~any_by_label(network, differs | given_up, graph.count)
+
+    stuck = is_unchanged(part[graph.node])[graph.nodes.network]
+    cut = tree.is_root
+    cut[_halving_cuts(tree, cut, length_m, graph.weight_kw, stuck)] = True
+    part = np.where(stuck, tree.nearest_upstream(cut), part)[graph.node]
+    # What is still whole hangs from one node, and each of its consumers gets a source.
+    return loads, np.where(is_unchanged(part)[network], len(tree) + np.arange(len(part)), part)
+
+
+def _cheapest_cuts(
+    graph: Graph, tree: RadialTree, length_m: FloatArray, is_given: BoolArray, context: Context
+) -> BoolArray:
+    """The top node of each part."""
+    catalogue, lv = context.catalogue, context.catalogue.lv
+    share = catalogue.scenario.demand.least_coincidence_pct / 100
+    load_kva = graph.weight_kw * share / lv.power_factor
     source_yr = catalogue.transformer_cost(catalogue.transformer_price.min() + lv.feed_cost).cost_yr
     saving_yr = length_m * catalogue.least_m_yr - source_yr
 
@@ -38,37 +71,22 @@ def split(graph: Graph, must: BoolArray, context: Context) -> IntArray:
             break
         cut[_halving_cuts(tree, cut, length_m, np.ones(len(tree)), too_many)] = True
 
+    reach_m = max((lv.max_reach_m or np.inf) - lv.poles * lv.service_drop_m, 0)
     start, end = preorder(RadialTree(np.where(cut, NONE, tree.parent)))
     order = np.argsort(start)
-    prices = _distance_prices(context)
     for members in members_by_label(np.unique(part, return_inverse=True)[1][order]):
         context.progress.check()
         at = order[members]
         if len(at) > 1:
-            first = start[at[0]]
-            cut[at[1:]] = _best_cuts(
-                start[tree.parent[at]] - first,
-                end[at] - first,
-                length_m[at],
-                load_kva[at],
-                saving_yr[at],
-                prices,
-                lv.max_reach_m or np.inf,
-            )[1:]
-
-    # A cut counts only where it parts consumers.
-    part = tree.nearest_upstream(cut)[graph.node]
-    is_whole = np.bincount(tree.root[np.unique(part)], minlength=len(tree)) == 1
-    stuck = is_whole & must[nodes.network]
-    cut[stuck[tree.root]] = tree.is_root[stuck[tree.root]]
-    cut[_halving_cuts(tree, tree.is_root, length_m, graph.weight_kw, stuck)] = True
-    part = tree.nearest_upstream(cut)[graph.node]
-    # What is left whole hangs from one pole, and each of its consumers gets a source.
-    network = nodes.network[graph.node]
-    some = np.zeros(graph.count, dtype=np.int64)
-    some[network] = part
-    alone = (must & ~any_by_label(network, part != some[network], graph.count))[network]
-    return np.where(alone, len(tree) + np.arange(len(part)), part)
+            walk = RadialTree(np.append(NONE, start[tree.parent[at[1:]]]))
+            sites = np.flatnonzero(is_given[at] | (start[at] % -(-len(at) // _MOST_SITES) == 0))
+            inside = np.searchsorted(sites, [start[at], end[at]]).T
+            path_m = _paths_m(walk, length_m[at] * ~walk.is_root, sites, inside)
+            cost_yr = load_kva[at, None] * _price_kva_yr(path_m, catalogue)
+            forbidden = (path_m > reach_m) | (is_given[at, None] & (path_m > 0))
+            cost_yr[forbidden] += 1e3 * (1 + source_yr)
+            cut[at] |= _locate(walk, cost_yr, inside, saving_yr[at])
+    return cut
 
 
 def _halving_cuts(
@@ -84,56 +102,51 @@ def _halving_cuts(
     return nodes[best[best != NONE]]
 
 
-def _distance_prices(context: Context) -> tuple[float, float]:
-    """What a kVA costs a year for each metre from its source, and for each metre squared.
+def _price_kva_yr(path_m: FloatArray, catalogue: Catalogue) -> FloatArray:
+    """What a kVA adds to the lines' cost at each distance, at the middle of the catalogue.
 
-    The first pays for ampacity and the second for keeping the drop, at the catalogue's middle.
+    Ampacity and losses cost in proportion to the distance, and keeping the drop to its square.
     """
-    catalogue = context.catalogue
+    demand, lv = catalogue.scenario.demand, catalogue.lv
     added_m_yr = catalogue.owning_m_yr - catalogue.owning_m_yr.min()
-    for_drop = np.median(added_m_yr * catalogue.drop_pu_kva_m) / (catalogue.lv.max_drop_pct / 100)
-    return float(np.median(added_m_yr / catalogue.rating_kva)), float(for_drop) / _DETOUR**2
+    hours = loss_hours(np.array(demand.power_w / 1000), np.array(demand.energy_kwh_yr))
+    # A conductor is best used where its losses cost as much as its metal.
+    for_losses = 2 * np.sqrt(added_m_yr * catalogue.loss_kw_kva2_m * hours * lv.loss_cost_kwh)
+    per_m = np.median(np.maximum(added_m_yr / catalogue.rating_kva, for_losses)) / _DETOUR
+    per_m2 = np.median(added_m_yr * catalogue.drop_pu_kva_m) / (lv.max_drop_pct / 100) / _DETOUR**2
+    return np.asarray(path_m * np.maximum(per_m, per_m2 * path_m))
 
 
-def _best_cuts(
-    parent: IntArray,
-    end: IntArray,
-    length_m: FloatArray,
-    load_kva: FloatArray,
-    saving_yr: FloatArray,
-    prices: tuple[float, float],
-    reach_m: float,
-) -> BoolArray:
-    """Which edges of one tree to cut. Its nodes come depth first; a subtree runs up to `end`."""
-    count = len(parent)
-    sites = np.arange(0, count, -(-count // _MOST_SITES))
-    first, last = np.searchsorted(sites, [np.arange(count), end]).tolist()
-    above, step_m, saving = parent.tolist(), length_m.tolist(), saving_yr.tolist()
+def _paths_m(
+    walk: RadialTree, length_m: FloatArray, sites: IntArray, inside: IntArray
+) -> FloatArray:
+    """From each node to each site. Nodes come depth first, with their range of sites `inside`."""
+    path_m = np.empty((len(walk), len(sites)))
+    path_m[0] = walk.sum_upstream(length_m)[sites]
+    steps = zip(walk.parent.tolist(), length_m.tolist(), inside.tolist())
+    for node, (above, step_m, (first, last)) in islice(enumerate(steps), 1, None):
+        np.add(path_m[above], step_m, out=path_m[node])
+        path_m[node, first:last] -= 2 * step_m
+    path_m[sites, np.arange(len(sites))] = 0
+    return path_m
 
-    path_m = np.empty((count, len(sites)))
-    path_m[0] = RadialTree(np.append(NONE, parent[1:])).sum_upstream(np.append(0, step_m[1:]))[
-        sites
-    ]
-    for node in range(1, count):
-        np.add(path_m[above[node]], step_m[node], out=path_m[node])
-        path_m[node, first[node] : last[node]] -= 2 * step_m[node]
-    # cost[node, site]: the node's subtree, where that site serves the node.
-    cost = load_kva[:, None] * path_m * (prices[0] + prices[1] * path_m)
-    cost[path_m > reach_m] += 1e3 * (1 - saving_yr[1:].min())
-    apart = [np.inf] * count
+
+def _locate(walk: RadialTree, cost: FloatArray, inside: IntArray, saving: FloatArray) -> BoolArray:
+    """Which edges to cut, given what each node costs from each site and what each cut saves."""
+    count, above = len(walk), walk.parent.tolist()
+    ranges, apart = [slice(*pair) for pair in inside.tolist()], [np.inf] * count
+    # Each row grows into the cost of the node's whole subtree.
     for node in range(count - 1, 0, -1):
-        row, inside = cost[node], slice(first[node], last[node])
-        if first[node] < last[node]:
-            apart[node] = row[inside].min() - saving[node]
-            joined = np.minimum(row, apart[node])
-            joined[inside] = row[inside]
-            row = joined
+        row, own = cost[node], ranges[node]
+        if own.start < own.stop:
+            apart[node] = row[own].min() - saving[node]
+            row = np.minimum(row, apart[node])
+            row[own] = cost[node, own]
         cost[above[node]] += row
 
     cut, site = np.zeros(count, dtype=bool), [int(cost[0].argmin())] * count
     for node in range(1, count):
-        site[node] = site[above[node]]
-        if not first[node] <= site[node] < last[node] and apart[node] < cost[node, site[node]]:
-            cut[node] = True
-            site[node] = first[node] + int(cost[node, first[node] : last[node]].argmin())
+        site[node], own = site[above[node]], ranges[node]
+        if not own.start <= site[node] < own.stop and apart[node] < cost[node, site[node]]:
+            cut[node], site[node] = True, own.start + int(cost[node, own].argmin())
     return cut

@@ -101,7 +101,7 @@ def wire(graph: Graph, context: Context) -> tuple[Wiring, Verdict]:
     loads, count = graph.loads, graph.count
     tree = RadialTree(np.append(graph.rooted(sites).parent, graph.node))
     lines = Network.straight(tree, np.concatenate([graph.nodes.xy, loads.xy]), context.plane)
-    network = np.append(graph.nodes.network, graph.nodes.network[graph.node])
+    network = np.append(graph.nodes.network, graph.network)
     consumer = np.append(np.full(len(graph), NONE), loads.index)
 
     def carried(values: FloatArray) -> FloatArray:

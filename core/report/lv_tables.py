@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NONE, BoolArray, IntArray, expand
+from ..demand.consumers import Consumers
 from ..geometry.shapes import Shapes
 from ..lv.model import LvDesigns
 from ..lv.wiring import net_loads
@@ -13,7 +14,7 @@ from .table import Column, Table
 
 
 def _cluster_column(network: IntArray, cluster: IntArray | None) -> Column:
-    return Column.of_ids("cluster_id", "Cluster", network if cluster is None else cluster[network])
+    return Column("cluster_id", "Cluster", 1 + (network if cluster is None else cluster[network]))
 
 
 def lv_line_table(designs: LvDesigns, cluster: IntArray | None = None) -> Table:
@@ -119,4 +120,20 @@ def material_table(
             Column("unit_price", "Price a unit", price[row]),
             Column("cost", "Cost", quantity[network, row] * price[row]),
         ]
+    )
+
+
+def lv_consumer_table(designs: LvDesigns, consumers: Consumers, cluster: IntArray) -> Table:
+    """Every consumer, with its network and its voltage at the peak."""
+    drop_pct = np.full(len(consumers) + 1, np.nan)
+    drop_pct[designs.wiring.consumer] = designs.wiring.drop_pct
+    ids = np.append(cluster, 0)[designs.label] + 1
+    return Table(
+        [
+            Column.of_ids("cons_id", "Consumer", np.arange(len(consumers))),
+            Column("cluster_id", "Cluster", np.ma.masked_array(ids, designs.label == NONE)),
+            Column("power_w", "Peak power (W)", consumers.power_w),
+            Column("drop_pct", "Voltage drop from the source (%)", drop_pct[:-1]),
+        ],
+        Shapes.points(consumers.xy),
     )
