@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
-from ..core.demand.consumers import Consumers
-from ..core.errors import InputError
-from ..core.plan.model import Method, Study
+from ..core.plan.model import Method
 from ..core.plan.run import make_plan
 from ..core.report import plan_tables as tables
-from ..core.report.pages import plan_report
 from ..core.report.summary import summary_lines
-from ..core.supply.series import read_pv
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
+from .inputs.grid import rule_parameters, substations_output, with_budget
+from .inputs.study import read_homes, read_study, study_parameters
+from .inputs.variants import variant_choice, variant_settings
 from .job import Job
+from .reports import report_cluster, report_outputs, write_reports
 
-_METHODS = ("Least cost (not available yet)", "RElect_MGEC")
+_LAYERS = {
+    "CONSUMERS": tables.consumer_table,
+    "CLUSTERS": tables.cluster_table,
+    "SITES": tables.site_table,
+    "LV_LINES": tables.lv_table,
+    "MV_LINES": tables.mv_lines_table,
+    "LCOE_TABLE": tables.lcoe_table,
+    "POLES": tables.pole_table,
+    "MATERIALS": tables.material_table,
+    "SUBSTATION_LOADS": tables.substation_loads_table,
+}
 
 
 class Plan(Algorithm):
@@ -26,91 +37,58 @@ class Plan(Algorithm):
     GROUP = Group.PLAN
     HELP = (
         "Decides who gets the grid, a mini-grid or a stand-alone system, draws the LV and MV "
-        "lines, sizes the generation and gives each an LCOE. Only the buildings are needed.\n"
+        "lines, sizes the generation and gives each an LCOE. Only the buildings are needed, or a "
+        "population raster in their place.\n"
         "The default prices are published figures in US dollars. Give your own in a scenario file "
         "before you rely on a result.\n"
+        "Ciller, Lumbreras and González-García, enhanced off-grid clustering; "
         "Torres-Pérez et al. (2024), doi:10.1016/j.engappai.2024.109249; "
         "Ceccato et al. (2025), doi:10.3390/en18071784."
     )
 
     def declare(self) -> list[Any]:
         return [
-            p.layer(
-                "BUILDINGS",
-                "Buildings",
-                "Points or footprints, in any CRS. Each is one consumer.",
-                p.PLACES,
-                False,
-            ),
-            shared.power_field("BUILDINGS"),
-            p.field(
-                "ENERGY_FIELD",
-                "Energy field (kWh/yr)",
-                "Each consumer's yearly energy. Where only power or only energy is known, the "
-                "other keeps the defaults' proportion.",
-                "BUILDINGS",
-            ),
-            *shared.existing_grid(),
-            shared.barriers(),
-            p.scenario_file(),
-            p.choice(
-                "METHOD",
-                "Method",
-                "How consumers are clustered.",
-                _METHODS,
-                Method.RELECT_MGEC.value,
-            ),
+            *study_parameters(),
             *p.advanced(
-                shared.cost_surface(),
-                p.file(
-                    "PV",
-                    "Hourly PV output (kW/kWp)",
-                    "A table of 8,760 or 24 hours from local midnight. Unset, the sun is "
-                    "modelled from the latitude.",
-                    "Tables (*.csv *.txt)",
-                ),
                 p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
                 p.setting("DEFAULT_ENERGY", "Default energy", "demand.energy_kwh_yr", True),
+                *rule_parameters(),
                 *shared.mgec_limits(from_scenario=True),
+                variant_choice(from_scenario=True),
+                *variant_settings(from_scenario=True),
+                report_cluster(),
             ),
             *shared.cluster_outputs(),
             shared.mv_lines_output(),
             p.output_layer(
                 "LCOE_TABLE", "LCOE by option", "Every supply option of every cluster.", p.TABLE
             ),
-            p.output_file("REPORT", "Report", "The totals, the warnings and every assumption."),
+            *report_outputs(),
+            p.output_layer("POLES", "Poles", "A point for each LV pole.", p.POINT, False),
+            p.output_layer(
+                "MATERIALS", "Materials", "Each LV network's priced bill.", p.TABLE, False
+            ),
+            substations_output(),
             p.output_number("TOTAL_COST_YR", "Total cost a year"),
+            p.output_number("PEOPLE", "People served, from a population raster"),
+            p.output_number("PEOPLE_LEFT_OUT", "People of the raster in no household"),
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
-        if job.is_set("COST_SURFACE"):
-            raise InputError("Routing over a cost surface is not available yet; leave it unset.")
-        scenario, progress = job.scenario(), job.progress
-        buildings = job.places("BUILDINGS", progress.part(0, 0.1))
-        consumers = Consumers.with_defaults(
-            buildings.xy,
-            scenario.demand,
-            buildings.numbers(job.text("POWER_FIELD"), progress),
-            buildings.numbers(job.text("ENERGY_FIELD"), progress),
-        )
-        study = Study(
-            buildings.frame,
-            consumers,
-            job.grid_sources("GRID", "SUBSTATIONS", buildings.frame),
-            job.barriers("BARRIERS", buildings.frame),
-            read_pv(job.value("File", "PV")) if job.is_set("PV") else None,
-        )
-        plan = make_plan(study, scenario, Method(job.choice("METHOD")), progress.part(0.1, 0.7))
+        scenario, progress = with_budget(job, job.scenario()), job.progress
+        homes = read_homes(job, scenario, progress.part(0, 0.05))
+        study = read_study(job, homes, scenario)
+        plan = make_plan(study, scenario, Method(job.choice("METHOD")), progress.part(0.05, 0.75))
         for line in summary_lines(plan):
             progress.info(line)
-        layers = {
-            "CONSUMERS": lambda: tables.consumer_table(plan),
-            "CLUSTERS": lambda: tables.cluster_table(plan),
-            "SITES": lambda: tables.site_table(plan),
-            "LV_LINES": lambda: tables.lv_table(plan),
-            "MV_LINES": lambda: tables.mv_lines_table(plan),
-            "LCOE_TABLE": lambda: tables.lcoe_table(plan),
-        }
-        job.outputs.write_layers(layers, progress.part(0.7, 1), {"CONSUMERS": buildings})
-        job.outputs.write_text("REPORT", lambda: plan_report(plan, job.warnings))
-        return {"TOTAL_COST_YR": plan.total_cost_yr}
+        write_reports(job, plan, progress.part(0.75, 0.8))
+        job.outputs.write_layers(
+            {name: partial(table, plan) for name, table in _LAYERS.items()},
+            progress.part(0.8, 1),
+            {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
+        )
+        numbers = {"TOTAL_COST_YR": plan.total_cost_yr}
+        if homes.households is not None:
+            numbers["PEOPLE"] = len(homes.households) * homes.households.people_each
+            numbers["PEOPLE_LEFT_OUT"] = homes.households.people_left_out
+        return numbers

@@ -1,9 +1,12 @@
 import os
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+_cache = tempfile.TemporaryDirectory()
+os.environ["ELECTRIPLAN_CACHE"] = _cache.name
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
-from ..clustering.clusters import Clusters
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio
 from ..costs import Cost
 from ..demand.consumers import Consumers
 from ..geometry.barriers import NO_BARRIERS, Barriers
 from ..geometry.frame import Frame
 from ..geometry.segments import NO_SEGMENTS
-from ..grid.extension import Extensions
+from ..grid.design import GridDesign
+from ..grid.interconnection import Pools
+from ..grid.substations import NO_SUBSTATIONS, Substations
+from ..grid.terrain.surface import Surface
+from ..lv.model import LvDesigns
 from ..scenario.model import Scenario
-from ..supply.pricing import Systems
+from ..supply.offer import Offer
+from ..supply.option import Mode, Option
+from ..supply.resources.model import Resources
+from ..supply.systems import Systems
+from .own import OwnSystems
 
 
 class Method(IntEnum):
     LEAST_COST = 0
     RELECT_MGEC = 1
-
-
-class Mode(IntEnum):
-    GRID = 0
-    MINIGRID = 1
-    STANDALONE = 2
 
 
 @dataclass(frozen=True)
@@ -39,43 +41,77 @@ class Study:
     sources: FloatArray = field(default_factory=lambda: NO_SEGMENTS)
     """The existing grid as segments; a substation is one of no length."""
     barriers: Barriers = NO_BARRIERS
-    pv_kw_per_kwp: FloatArray | None = None
-    """8,760 hours from local midnight; None to model the sun."""
-
-
-@dataclass(frozen=True)
-class Option:
-    """One way to supply clusters, priced for each; NaN where a cluster cannot have it."""
-
-    name: str
-    mode: Mode
-    cost: Cost
-    systems: Systems
+    resources: Resources | None = None
+    """None to model the sun from the latitude."""
+    substations: Substations = NO_SUBSTATIONS
+    """The capacity and cost of those among the `sources`."""
+    surface: Surface | None = None
+    roads: FloatArray = field(default_factory=lambda: NO_SEGMENTS)
+    """Segments that LV lines prefer."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Every consumer's supply. A cluster is one LV network with one source."""
+
     study: Study
     scenario: Scenario
-    clusters: Clusters
-    """Those that chose stand-alone systems are kept, with no lines."""
+    offer: Offer
+    networks: LvDesigns
+    """Each cluster's design. That of one which chose stand-alone systems is not built."""
     options: tuple[Option, ...]
+    """Each priced whole, with its lines and meters."""
     choice: IntArray
     """Each cluster's index in `options`."""
-    extensions: Extensions
-    """The new MV lines, whose villages are the clusters."""
-    consumer_cost: Cost
-    consumer_systems: Systems
-    """Each consumer's own system, or its share of its cluster's."""
+    own: OwnSystems
+    grid: GridDesign
+    """The new MV lines, whose places are the clusters."""
+    pools: Pools
+    """The mini-grids that share a site over MV links."""
 
-    @property
+    @cached_property
     def cluster_mode(self) -> IntArray:
         return np.array([option.mode for option in self.options], dtype=np.int64)[self.choice]
 
     @property
+    def is_built(self) -> BoolArray:
+        """The clusters that get their network."""
+        return np.asarray(self.cluster_mode != Mode.STANDALONE)
+
+    @cached_property
     def consumer_mode(self) -> IntArray:
-        return np.append(self.cluster_mode, Mode.STANDALONE)[self.clusters.label]
+        return np.append(self.cluster_mode, Mode.STANDALONE)[self.networks.label]
+
+    @property
+    def consumer_cluster(self) -> IntArray:
+        """The cluster that supplies each consumer, or `NONE`."""
+        return np.where(self.consumer_mode == Mode.STANDALONE, NONE, self.networks.label)
+
+    @cached_property
+    def cluster_cost(self) -> Cost:
+        return combine(self._chosen, *(option.cost for option in self.options))
+
+    @cached_property
+    def cluster_systems(self) -> Systems:
+        """Each cluster's generation: its own, its share of a pool's, or its consumers' together."""
+        return combine(self._chosen, *(option.systems for option in self.options))
+
+    @cached_property
+    def consumer_cost(self) -> Cost:
+        """A system of its own, or a share of its cluster: by energy, or equal if none is used."""
+        cluster, energy_kwh_yr = self.consumer_cluster, self.study.consumers.energy_kwh_yr
+        total_kwh_yr = np.append(self.networks.total(energy_kwh_yr), 1.0)[cluster]
+        equal = 1 / np.append(self.networks.consumers, 1)[cluster]
+        share = np.where(total_kwh_yr > 0, ratio(energy_kwh_yr, total_kwh_yr), equal)
+
+        def spread(own: FloatArray, whole: FloatArray) -> FloatArray:
+            return np.where(cluster == NONE, own, np.append(whole, 0.0)[cluster] * share)
+
+        return combine(spread, self.own.systems.cost, self.cluster_cost)
 
     @property
     def total_cost_yr(self) -> float:
         return float(self.consumer_cost.cost_yr.sum())
+
+    def _chosen(self, *by_option: FloatArray) -> FloatArray:
+        return np.array(by_option)[self.choice, np.arange(len(self.choice))]

@@ -1,4 +1,4 @@
-"""The cost of each supply option for each cluster."""
+"""The options that need a network, priced whole for each cluster."""
 
 from __future__ import annotations
 
@@ -6,75 +6,73 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import FloatArray, combine
-from ..clustering.clusters import Clusters
+from ..arrays import FloatArray, IntArray
 from ..costs import Cost
-from ..demand.consumers import Consumers
-from ..lv.costing import network_cost
+from ..grid.design import GridDesign
+from ..grid.extend import extend_grid, no_extension
+from ..grid.router import make_router
+from ..lv.model import LvDesigns
+from ..progress import Progress
 from ..scenario.model import Scenario
-from ..supply.lookup import SupplyTables
-from ..supply.pricing import Systems
-from .model import Mode, Option
+from ..supply.grid import grid_option
+from ..supply.loads import Loads
+from ..supply.offer import Offer
+from ..supply.option import Mode, Option
+from .model import Study
 
 
-def standalone_systems(consumers: Consumers, tables: SupplyTables, scenario: Scenario) -> Option:
-    """A system of its own for each consumer: here the entries are consumers, not clusters."""
-    systems = tables.standalone.at(consumers.energy_kwh_yr)
-    service = Cost.yearly(scenario.standalone.service_yr * (systems.investment > 0))
-    cost = Cost(systems.investment, systems.cost_yr) + service
-    return Option("standalone_pv", Mode.STANDALONE, cost, systems)
+def meters(consumers: IntArray | FloatArray, mode: Mode, scenario: Scenario) -> Cost:
+    """The meters and connections of so many consumers."""
+    each = (scenario.grid if mode is Mode.GRID else scenario.minigrid).connection_cost
+    lv = scenario.lv
+    investment = np.asarray(consumers * each, dtype=float)
+    return Cost.of_asset(investment, scenario.finance.discounting, lv.life_yr, lv.om_pct)
 
 
-def standalone_option(clusters: Clusters, alone: Option) -> Option:
-    """No network: every consumer of the cluster keeps its own system."""
-    return replace(
-        alone,
-        cost=combine(clusters.total, alone.cost),
-        systems=combine(clusters.total, alone.systems),
+def minigrid_network(networks: LvDesigns, scenario: Scenario) -> Cost:
+    return networks.cost + meters(networks.consumers, Mode.MINIGRID, scenario)
+
+
+def minigrid_options(
+    networks: LvDesigns, loads: Loads, offer: Offer, progress: Progress
+) -> tuple[Option, ...]:
+    network = minigrid_network(networks, offer.scenario)
+    generation = offer.minigrids(loads.with_losses(networks.losses_kwh_yr), progress)
+    return tuple(replace(option, cost=option.cost + network) for option in generation)
+
+
+def grid_options(
+    study: Study,
+    scenario: Scenario,
+    networks: LvDesigns,
+    loads: Loads,
+    off_grid_yr: FloatArray,
+    progress: Progress,
+) -> tuple[tuple[Option, ...], GridDesign]:
+    """The grid, if it is on offer: with a share of the MV lines built, or a spur of its own."""
+    losses_kwh_yr = networks.losses_kwh_yr
+    sent_kwh_yr = loads.total_kwh_yr + losses_kwh_yr
+    if not (len(study.sources) and len(networks) and scenario.options.grid):
+        return (), no_extension(networks.peak_kw, sent_kwh_yr, scenario)
+    equipment = (
+        networks.cost + networks.transformer + meters(networks.consumers, Mode.GRID, scenario)
     )
-
-
-def minigrid_option(
-    clusters: Clusters, consumers: Consumers, tables: SupplyTables, scenario: Scenario
-) -> Option:
-    minigrid, ones = scenario.minigrid, np.ones(len(clusters))
-    systems = tables.minigrid.at(_sent_out_kwh_yr(clusters, consumers, scenario))
-    cost = (
-        Cost(systems.investment, systems.cost_yr)
-        + Cost.of_asset(
-            ones * minigrid.site_cost, scenario.finance.discounting, minigrid.site_life_yr
-        )
-        + Cost.yearly(ones * minigrid.management_yr)
-        + network_cost(clusters.lv_m, clusters.consumers, minigrid.connection_cost, scenario)
+    option = grid_option(loads, losses_kwh_yr, equipment, scenario)
+    router = make_router(
+        networks.site_xy,
+        study.sources,
+        study.barriers,
+        study.frame.plane,
+        study.surface,
+        progress=progress.part(0, 0.2),
     )
-    return Option("minigrid_pv_diesel", Mode.MINIGRID, cost, systems)
-
-
-def grid_option(clusters: Clusters, consumers: Consumers, scenario: Scenario) -> Option:
-    """Grid supply, before any MV line."""
-    grid, served = scenario.grid, scenario.grid.reliability_pct / 100
-    unserved_kwh_yr = clusters.total(consumers.energy_kwh_yr) * (1 - served)
-    energy_yr = (
-        _sent_out_kwh_yr(clusters, consumers, scenario) * served * grid.energy_cost_kwh
-        + unserved_kwh_yr * scenario.demand.unserved_cost_kwh
+    design = extend_grid(
+        router,
+        off_grid_yr - option.cost.cost_yr,
+        networks.peak_kw,
+        sent_kwh_yr,
+        scenario,
+        study.substations,
+        progress.part(0.2, 1),
     )
-    needed_kva = clusters.total(consumers.power_w) / 1000 / grid.power_factor
-    transformer = np.maximum(needed_kva, grid.smallest_transformer_kva) * grid.transformer_cost_kva
-    cost = (
-        Cost.yearly(energy_yr)
-        + Cost.of_asset(transformer, scenario.finance.discounting, grid.life_yr, grid.om_pct)
-        + network_cost(clusters.lv_m, clusters.consumers, grid.connection_cost, scenario)
-    )
-    none = np.zeros(len(clusters))
-    systems = Systems(none, none, none, none, unserved_kwh_yr, none, energy_yr)
-    return Option("grid", Mode.GRID, cost, systems)
-
-
-def mv_line_cost(length_m: FloatArray, scenario: Scenario) -> Cost:
-    grid = scenario.grid
-    investment = length_m / 1000 * grid.line_cost_km
-    return Cost.of_asset(investment, scenario.finance.discounting, grid.life_yr, grid.om_pct)
-
-
-def _sent_out_kwh_yr(clusters: Clusters, consumers: Consumers, scenario: Scenario) -> FloatArray:
-    return clusters.total(consumers.energy_kwh_yr) * (1 + scenario.lv.losses_pct / 100)
+    return (replace(option, cost=option.cost + design.cost),), design

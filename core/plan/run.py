@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..clustering.mgec import mgec
-from ..demand.profile import yearly_shape
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
-from ..supply.lookup import SupplyTables, build_tables
-from ..supply.sun import modelled_pv
-from .choice import choose_supply
+from ..supply.offer import Offer, build_offer
+from ..supply.option import Mode
+from ..supply.resources.maps import make_resources
+from .groups import plan_groups
 from .model import Method, Plan, Study
-from .options import minigrid_option, standalone_option, standalone_systems
+from .own import UNSERVED
 
 
 def make_plan(
@@ -23,37 +25,38 @@ def make_plan(
     """Cluster the consumers, cost every option, route the grid and choose the cheapest."""
     if method is Method.LEAST_COST:
         raise InputError("The least-cost method (0) is not available yet; choose RElect_MGEC (1).")
-    consumers = study.consumers
-    tables = _supply_tables(study, scenario, progress.part(0, 0.4))
+    if not len(study.sources):
+        progress.info("No grid or substation is given, so all supply is off-grid.")
+    offer = study_offer(study, scenario, progress.part(0, 0.15))
+    plan = mgec_plan(study, scenario, offer, progress.part(0.15, 1))
+    warn_of_unserved(plan, progress)
+    return plan
+
+
+def study_offer(study: Study, scenario: Scenario, progress: Progress = SILENT) -> Offer:
+    resources = study.resources or make_resources(
+        study.consumers.xy, study.frame.latitude_deg, scenario, progress=progress
+    )
+    return build_offer(study.consumers, resources, scenario, progress)
+
+
+def mgec_plan(study: Study, scenario: Scenario, offer: Offer, progress: Progress = SILENT) -> Plan:
     clusters = mgec(
-        consumers.xy,
-        consumers.power_w,
+        study.consumers.xy,
+        study.consumers.power_w,
         scenario.clustering,
         study.barriers,
         study.frame.plane,
-        progress.part(0.4, 0.8),
+        progress.part(0, 0.35),
     )
-    progress.info(f"{len(clusters):,} clusters hold {clusters.consumers.sum():,} consumers.")
-    if not len(study.sources):
-        progress.info("No grid or substation is given, so all supply is off-grid.")
-    alone = standalone_systems(consumers, tables, scenario)
-    off_grid = (
-        standalone_option(clusters, alone),
-        minigrid_option(clusters, consumers, tables, scenario),
-    )
-    return choose_supply(study, scenario, clusters, alone, off_grid, progress.part(0.8, 1))
+    return plan_groups(study, scenario, offer, clusters.label, progress.part(0.35, 1))
 
 
-def _supply_tables(study: Study, scenario: Scenario, progress: Progress) -> SupplyTables:
-    pv_kw_per_kwp = study.pv_kw_per_kwp
-    if pv_kw_per_kwp is None:
-        pv_kw_per_kwp = modelled_pv(study.frame.latitude_deg, scenario.solar)
-        progress.info(
-            f"No PV file is given, so the sun is modelled from latitude "
-            f"{study.frame.latitude_deg:g}° and an irradiation of "
-            f"{scenario.solar.irradiation_kwh_m2_yr:,.0f} kWh/m² a year, with cloudy spells. "
-            f"It yields {pv_kw_per_kwp.sum():,.0f} kWh a kWp."
+def warn_of_unserved(plan: Plan, progress: Progress) -> None:
+    is_dark = plan.own.choice == plan.own.names.index(UNSERVED)
+    count = np.count_nonzero(is_dark & (plan.consumer_mode == Mode.STANDALONE))
+    if count:
+        progress.warn(
+            f"No stand-alone option that is switched on suits {count:,} consumers who have no "
+            f"network. Their option is '{UNSERVED}', at the cost of unserved energy."
         )
-    return build_tables(
-        yearly_shape(scenario.demand.daily_shape), pv_kw_per_kwp, scenario, progress
-    )

@@ -9,9 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..plan.model import Plan
 from ..resources import RESOURCES
-from .summary import summarise
 
 
 def render(template: str, **values: Any) -> str:
@@ -19,19 +17,8 @@ def render(template: str, **values: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(RESOURCES / "templates"), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters.update(number=_number, setting=describe_value)
+    environment.filters.update(number=_number, setting=describe_value, catalogue=_catalogue)
     return environment.get_template(template).render(**values)
-
-
-def plan_report(plan: Plan, warnings: Sequence[str] = ()) -> str:
-    """The plan's totals, its warnings and every assumption."""
-    return render(
-        "plan.html",
-        totals=summarise(plan),
-        currency=plan.scenario.finance.currency,
-        settings=list(plan.scenario.settings()),
-        warnings=warnings,
-    )
 
 
 def describe_value(value: Any) -> str:
@@ -50,3 +37,12 @@ def describe_value(value: Any) -> str:
 
 def _number(value: float, decimals: int = 0) -> str:
     return f"{value:,.{decimals}f}" if math.isfinite(value) else "\N{EN DASH}"
+
+
+def _catalogue(value: Any) -> list[list[str]]:
+    """A header and a row for each entry; nothing for a value that is no catalogue."""
+    if not (isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0])):
+        return []
+    columns = dataclasses.fields(value[0])
+    header = [f"{one.name} {one.metadata['declaration'].unit}" for one in columns]
+    return [header, *([describe_value(getattr(row, one.name)) for one in columns] for row in value)]

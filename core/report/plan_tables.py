@@ -4,63 +4,117 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NONE, FloatArray, IntArray, combine, ratio
+from ..arrays import NONE, FloatArray, IntArray, combine, members_by_label, ratio, sum_by_label
 from ..costs import Cost
-from ..plan.model import Mode, Plan
-from ..plan.options import mv_line_cost
-from ..supply.pricing import Systems
-from . import cluster_tables
-from .line_tables import mv_table, village_extension_column
+from ..geometry.shapes import Shapes, hulls
+from ..grid.phasing import BuildOrder, build_order
+from ..plan.model import Plan
+from ..supply.option import Mode
+from ..supply.systems import Systems
+from . import cluster_tables, lv_tables
+from .line_tables import (
+    mv_table,
+    phase_columns,
+    substation_table,
+    village_extension_column,
+    works_table,
+)
 from .table import Column, Table
 
-_MODE_NAMES = np.array([mode.name.lower() for mode in Mode])
+MODE_NAMES = np.array([mode.name.lower() for mode in Mode])
+_OUTLINE_MARGIN_M = 10.0
 
 
 def consumer_table(plan: Plan) -> Table:
-    consumers, mode = plan.study.consumers, plan.consumer_mode
-    label = np.where(mode == Mode.STANDALONE, NONE, plan.clusters.label)
-    return cluster_tables.consumer_table(consumers.xy, label, consumers.power_w).with_columns(
-        _mode_column(mode),
+    consumers, cluster = plan.study.consumers, plan.consumer_cluster
+    names = [*plan.own.names, *_option_names(plan)]
+    option = np.append(len(plan.own.names) + plan.choice, 0)[cluster]
+    option = np.where(cluster == NONE, plan.own.choice, option)
+    classes = np.array(plan.scenario.demand.class_names)
+    return cluster_tables.consumer_table(consumers.xy, cluster, consumers.power_w).with_columns(
+        _mode_column(plan.consumer_mode),
+        Column("option", "Supply option", np.array(names)[option]),
+        Column("class", "Class", classes[consumers.class_index]),
         *_cost_columns(consumers.energy_kwh_yr, plan.consumer_cost),
-        Column.of_ids("cand_id", "Cluster it was costed in", plan.clusters.label),
+        Column.of_ids("cand_id", "Cluster it was costed in", plan.networks.label),
     )
 
 
 def cluster_table(plan: Plan) -> Table:
-    clusters, consumers = plan.clusters, plan.study.consumers
-    return cluster_tables.cluster_table(clusters, consumers.power_w).with_columns(
+    networks, consumers, built = plan.networks, plan.study.consumers, plan.is_built
+    order = plan_order(plan)
+    columns = [
+        cluster_tables.cluster_ids(np.arange(len(networks))),
+        Column("consumers", "Consumers", networks.consumers),
+        Column("power_w", "Peak power (W)", networks.total(consumers.power_w)),
+        Column("lv_m", "LV lines (m)", networks.length_m * built),
+        Column("max_long_m", "Longest path from the source (m)", networks.reach_m * built),
+        Column("drop_pct", "Largest voltage drop (%)", np.where(built, networks.drop_pct, np.nan)),
         _mode_column(plan.cluster_mode),
         Column("option", "Supply option", _option_names(plan)[plan.choice]),
-        *_cost_columns(
-            clusters.total(consumers.energy_kwh_yr), combine(clusters.total, plan.consumer_cost)
-        ),
-        *_system_columns(combine(clusters.total, plan.consumer_systems)),
-        village_extension_column(plan.extensions),
-    )
+        *_cost_columns(networks.total(consumers.energy_kwh_yr), plan.cluster_cost),
+        *_system_columns(plan.cluster_systems),
+        *_link_columns(plan),
+        *(one.only(built) for one in phase_columns(order.places)),
+    ]
+    return Table(columns, hulls(consumers.xy, members_by_label(networks.label), _OUTLINE_MARGIN_M))
 
 
 def site_table(plan: Plan) -> Table:
-    table = cluster_tables.site_table(plan.clusters).with_columns(
+    """A pool's generation stands at its host; the other sites of the pool are transformers."""
+    networks, pools, each = plan.networks, plan.pools, np.arange(len(plan.networks))
+    host = np.where(pools.label == NONE, each, np.append(pools.host, 0)[pools.label])
+    systems = combine(lambda values: sum_by_label(host, values, len(each)), plan.cluster_systems)
+    is_fed = (plan.cluster_mode == Mode.GRID) | (host != each)
+    kva = np.where(plan.cluster_mode == Mode.GRID, networks.transformer_kva, np.nan)
+    columns = [
+        cluster_tables.cluster_ids(each),
         _mode_column(plan.cluster_mode),
-        *_system_columns(combine(plan.clusters.total, plan.consumer_systems)),
-    )
-    return table.where(plan.cluster_mode != Mode.STANDALONE)
+        Column("kind", "Kind", np.where(is_fed, "transformer", "generation")),
+        Column("peak_kw", "Joint peak (kW)", networks.peak_kw),
+        Column("trafo_kva", "Transformer (kVA)", kva),
+        *_system_columns(systems),
+        *_link_columns(plan),
+    ]
+    return Table(columns, Shapes.points(networks.site_xy)).where(plan.is_built)
 
 
 def lv_table(plan: Plan) -> Table:
-    mode = plan.consumer_mode[plan.clusters.network.has_line]
-    return cluster_tables.lv_table(plan.clusters).with_columns(_mode_column(mode))
+    built = np.flatnonzero(plan.is_built)
+    table = lv_tables.lv_line_table(plan.networks.where(plan.is_built), built)
+    cluster = np.asarray(table["cluster_id"]) - 1
+    return table.with_columns(_mode_column(plan.cluster_mode[cluster]))
+
+
+def pole_table(plan: Plan) -> Table:
+    return lv_tables.pole_table(plan.networks.where(plan.is_built), np.flatnonzero(plan.is_built))
+
+
+def material_table(plan: Plan) -> Table:
+    built = np.flatnonzero(plan.is_built)
+    on_grid = plan.cluster_mode[built] == Mode.GRID
+    return lv_tables.material_table(plan.networks.where(plan.is_built), built, on_grid)
 
 
 def mv_lines_table(plan: Plan) -> Table:
-    consumers, total = plan.study.consumers, plan.clusters.total
-    cost_yr = mv_line_cost(plan.extensions.network.length_m, plan.scenario).cost_yr
-    return mv_table(
-        plan.extensions,
-        cost_yr * plan.scenario.finance.discounting.annuity,
-        total(consumers.power_w) / 1000,
-        total(consumers.energy_kwh_yr),
-    )
+    """The grid's extensions, then the links between mini-grids."""
+    grid, links = mv_table(plan.grid, plan_order(plan)), works_table(plan.pools.works)
+    mode = np.repeat([Mode.GRID, Mode.MINIGRID], [len(grid), len(links)])
+    columns = []
+    for column in grid.columns:
+        added = np.ma.masked_all(len(links), column.values.dtype)
+        if column.name in {one.name for one in links.columns}:
+            added = links[column.name]
+        if column.name in ("line_id", "parent_id", "ext_id"):
+            ids = grid["ext_id" if column.name == "ext_id" else "line_id"]
+            added = added + np.asarray(ids).max(initial=0)
+        columns.append(Column(column.name, column.label, np.ma.concatenate([column.values, added])))
+    segments = [one.extensions.network.segments for one in (plan.grid.works, plan.pools.works)]
+    return Table([*columns, _mode_column(mode)], Shapes.lines(np.concatenate(segments)))
+
+
+def substation_loads_table(plan: Plan) -> Table:
+    return substation_table(plan.grid.works, plan.study.substations)
 
 
 def lcoe_table(plan: Plan) -> Table:
@@ -69,11 +123,10 @@ def lcoe_table(plan: Plan) -> Table:
     def by_cluster(*by_option: FloatArray) -> FloatArray:
         return np.column_stack(by_option).ravel()
 
-    cluster, option = np.divmod(
-        np.arange(len(plan.clusters) * len(plan.options)), len(plan.options)
-    )
+    count = len(plan.options)
+    cluster, option = np.divmod(np.arange(len(plan.networks) * count), count)
     cost = combine(by_cluster, *(option.cost for option in plan.options))
-    energy_kwh_yr = plan.clusters.total(plan.study.consumers.energy_kwh_yr)[cluster]
+    energy_kwh_yr = plan.networks.total(plan.study.consumers.energy_kwh_yr)[cluster]
     columns = [
         cluster_tables.cluster_ids(cluster),
         Column("option", "Supply option", _option_names(plan)[option]),
@@ -85,12 +138,37 @@ def lcoe_table(plan: Plan) -> Table:
     return Table(columns).where(np.isfinite(cost.cost_yr))
 
 
+def plan_order(plan: Plan) -> BuildOrder:
+    """When the extensions and mini-grids are built. Stand-alone systems take no part."""
+    shared = np.where(plan.grid.served, plan.grid.cost.investment, 0.0)
+    return build_order(
+        plan.grid.works,
+        (plan.cluster_cost.investment - shared) * plan.is_built,
+        plan.networks.consumers * plan.is_built * 1.0,
+        plan.scenario.grid.yearly_budgets,
+        plan.pools.label,
+    )
+
+
+def _link_columns(plan: Plan) -> list[Column]:
+    site = np.full(len(plan.networks), NONE)
+    for at, option in enumerate(plan.options):
+        if option.hydro_site is not None:
+            site = np.where(plan.choice == at, option.hydro_site, site)
+    site_id = np.append(plan.offer.resources.hydro.site_id, 0)[site]
+    return [
+        village_extension_column(plan.grid.extensions),
+        Column.of_ids("pool_id", "Linked mini-grids", plan.pools.label),
+        Column("hydro_id", "Hydro site", site_id).only(site != NONE),
+    ]
+
+
 def _option_names(plan: Plan) -> np.typing.NDArray[np.str_]:
     return np.array([option.name for option in plan.options])
 
 
 def _mode_column(mode: IntArray) -> Column:
-    return Column("mode", "Supply", _MODE_NAMES[mode])
+    return Column("mode", "Supply", MODE_NAMES[mode])
 
 
 def _cost_columns(energy_kwh_yr: FloatArray, cost: Cost) -> list[Column]:
@@ -105,8 +183,11 @@ def _cost_columns(energy_kwh_yr: FloatArray, cost: Cost) -> list[Column]:
 def _system_columns(systems: Systems) -> list[Column]:
     return [
         Column("pv_kw", "PV (kWp)", systems.pv_kw),
+        Column("wind_kw", "Wind (kW)", systems.wind_kw),
+        Column("hydro_kw", "Hydro (kW)", systems.hydro_kw),
         Column("batt_kwh", "Battery (kWh)", systems.battery_kwh),
         Column("diesel_kw", "Genset (kW)", systems.diesel_kw),
         Column("fuel_l_yr", "Fuel (litres a year)", systems.fuel_l_yr),
+        Column("co2_kg_yr", "CO₂ (kg a year)", systems.co2_kg_yr),
         Column("unmet_kwh", "Unserved energy (kWh a year)", systems.unserved_kwh_yr),
     ]

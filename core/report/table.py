@@ -32,6 +32,10 @@ class Column:
         """Indices as ids from 1; `NONE` is NULL."""
         return cls(name, label, np.ma.masked_array(index + 1, mask=index == NONE))
 
+    def only(self, known: BoolArray) -> Column:
+        """NULL where not `known`."""
+        return replace(self, values=np.ma.masked_where(~known, self.values))
+
     def cells(self) -> list[Any]:
         """Plain Python values, with None for NULL."""
         values = self.values

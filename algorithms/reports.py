@@ -1,0 +1,62 @@
+"""A plan's report as HTML and PDF, and its workbook."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
+from qgis.PyQt.QtGui import QFont, QPageLayout, QPageSize, QPdfWriter, QTextDocument
+
+from ..core.plan.model import Plan
+from ..core.progress import Progress
+from ..core.report.plan_report import plan_report, workbook_tables
+from . import parameters as p
+from .job import Job
+
+_SCREEN_DPI = 96
+
+
+def report_cluster() -> Any:
+    help_text = (
+        "Makes the report for this cluster_id alone. The same inputs give the same ids, so run "
+        "once to find it."
+    )
+    return p.number("REPORT_CLUSTER", "Report on one cluster", help_text, None, 1, whole=True)
+
+
+def report_outputs() -> list[Any]:
+    contents = "Totals, a map, costs, a week's dispatch, the warnings and every assumption."
+    sheets = "The summary, costs, clusters, options, materials and assumptions."
+    return [
+        p.output_file("REPORT", "Report", contents),
+        p.output_file("REPORT_PDF", "Report as PDF", contents, "PDF files (*.pdf)", False),
+        p.output_file("WORKBOOK", "Workbook", sheets, "Excel workbooks (*.xlsx)", False),
+    ]
+
+
+def write_reports(job: Job, plan: Plan, progress: Progress) -> None:
+    cluster = job.integer("REPORT_CLUSTER") - 1 if job.is_set("REPORT_CLUSTER") else None
+    html = cache(lambda: plan_report(plan, job.warnings, cluster, progress.part(0, 0.6)))
+    job.outputs.write_text("REPORT", html)
+    job.outputs.write_bytes("REPORT_PDF", lambda: as_pdf(html()))
+    if job.outputs.wants("WORKBOOK"):
+        job.outputs.write_workbook("WORKBOOK", workbook_tables(plan), progress.part(0.6, 1))
+
+
+def as_pdf(html: str) -> bytes:
+    """A4 pages, through Qt's rich text. It needs no browser, but knows only plain HTML and CSS."""
+    file = QBuffer()
+    file.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(file)
+    writer.setCreator("Electriplan")
+    writer.setResolution(_SCREEN_DPI)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF(15, 15, 15, 15), QPageLayout.Unit.Millimeter)
+    document = QTextDocument()
+    document.documentLayout().setPaintDevice(writer)
+    document.setDefaultFont(QFont("sans-serif"))
+    document.setHtml(html)
+    document.setPageSize(QSizeF(writer.width(), writer.height()))
+    document.print(writer)
+    return bytes(file.data())
