@@ -12,6 +12,7 @@ from ..core.errors import Cancelled, ElectriplanError
 from ..core.resources import RESOURCES
 from .job import Job
 from .language import tr, translate_parameter
+from .layers.opening import checkable, table_crs_parameters
 
 
 class Group(Enum):
@@ -69,12 +70,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for definition in self.declare():
+        definitions = self.declare()
+        for definition in [*definitions, *table_crs_parameters(definitions)]:
             if isinstance(definition, QgsProcessingOutputDefinition):
                 self.addOutput(definition)
             else:
                 translate_parameter(definition)
                 self.addParameter(definition)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        return super().checkParameterValues(checkable(self, parameters), context)
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any

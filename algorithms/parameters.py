@@ -27,7 +27,8 @@ POINT = QgsProcessing.SourceType.TypeVectorPoint
 LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
-PLACES = (POINT, POLYGON)
+# Under any narrower list, the dialog would hide tables whose coordinates are in columns.
+PLACES = (TABLE,)
 
 
 def helped(definition: Any, help_text: str) -> Any:
@@ -139,9 +140,9 @@ def output_layer(name: str, label: str, help_text: str, kind: Any, by_default: b
 
 
 def output_file(
-    name: str, label: str, help_text: str, file_filter: str = "HTML files (*.html)"
+    name: str, label: str, help_text: str, file_filter: str = "HTML files (*.html)", by_default: bool = True
 ) -> Any:
-    definition = QgsProcessingParameterFileDestination(name, label, file_filter, None, True, True)
+    definition = QgsProcessingParameterFileDestination(name, label, file_filter, None, True, by_default)
     return helped(definition, help_text)
 
 

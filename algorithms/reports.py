@@ -40,8 +40,7 @@ def write_reports(job: Job, plan: Plan, progress: Progress) -> None:
     html = cache(lambda: plan_report(plan, job.warnings, cluster, progress.part(0, 0.6)))
     job.outputs.write_text("REPORT", html)
     job.outputs.write_bytes("REPORT_PDF", lambda: as_pdf(html()))
-    if job.outputs.wants("WORKBOOK"):
-        job.outputs.write_workbook("WORKBOOK", workbook_tables(plan), progress.part(0.6, 1))
+    job.outputs.write_workbook("WORKBOOK", lambda: workbook_tables(plan), progress.part(0.6, 1))
 
 
 def as_pdf(html: str) -> bytes:

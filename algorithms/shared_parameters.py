@@ -27,7 +27,10 @@ def existing_grid() -> list[Any]:
 
 
 def cost_surface() -> Any:
-    help_text = "Reserved for routing over terrain, which is not available yet."
+    help_text = (
+        "Penalty factors, as 'Make a cost surface' writes them. MV lines take the cheapest way "
+        "over it, and avoid cells without data."
+    )
     return p.raster("COST_SURFACE", "Cost surface", help_text)
 
 

@@ -37,7 +37,7 @@ def english_texts() -> list[str]:
 def _in_algorithms() -> Iterator[str]:
     for algorithm in algorithms():
         yield from (algorithm.GROUP.value, algorithm.TITLE, algorithm.HELP)
-        for definition in algorithm.declare():
+        for definition in (*algorithm.parameterDefinitions(), *algorithm.outputDefinitions()):
             yield definition.description()
             yield getattr(definition, "help", str)()
             yield from getattr(definition, "options", list)()
