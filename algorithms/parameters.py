@@ -140,9 +140,15 @@ def output_layer(name: str, label: str, help_text: str, kind: Any, by_default: b
 
 
 def output_file(
-    name: str, label: str, help_text: str, file_filter: str = "HTML files (*.html)", by_default: bool = True
+    name: str,
+    label: str,
+    help_text: str,
+    file_filter: str = "HTML files (*.html)",
+    by_default: bool = True,
 ) -> Any:
-    definition = QgsProcessingParameterFileDestination(name, label, file_filter, None, True, by_default)
+    definition = QgsProcessingParameterFileDestination(
+        name, label, file_filter, None, True, by_default
+    )
     return helped(definition, help_text)
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.demand.assignment import completed_by_shares
 from ...core.arrays import NONE
+from ...core.demand.assignment import completed_by_shares
 from ...core.demand.consumers import Consumers
 from ...core.errors import InputError
 from ...core.geometry.frame import Frame

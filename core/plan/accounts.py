@@ -55,7 +55,7 @@ def accounts(plan: Plan) -> Accounts:
         return np.append(by_cluster[built], own[kinds])
 
     def by_mode(on_grid: Cost, off_grid: Cost) -> Cost:
-        return combine(lambda *two: rows(np.where(mode == Mode.GRID, *two)), on_grid, off_grid)
+        return combine(lambda a, b: rows(np.where(mode == Mode.GRID, a, b)), on_grid, off_grid)
 
     count, ones = networks.consumers, np.ones(len(kind))
     energy_kwh_yr, pools = plan.study.consumers.energy_kwh_yr, plan.pools

@@ -73,11 +73,11 @@ def _frame_map(axes: Any, xy: FloatArray) -> None:
     text = f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m"
     axes.text(end - bar_m / 2, level + half_m[1] * 0.02, text, ha="center")
     axes.text(0.03, 0.97, "N\n↑", transform=axes.transAxes, ha="center", va="top")
-    legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncol=5, frameon=False)
+    legend = axes.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), ncol=5, frameon=False, fontsize=9
+    )
     for handle in legend.get_lines():
         handle.set_markersize(7)
-    for text in legend.get_texts():
-        text.set_fontsize(9)
 
 
 def component_chart(modes: list[Totals], currency: str) -> Any:

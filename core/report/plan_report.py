@@ -26,7 +26,10 @@ from .table import Column, Table
 
 
 def plan_report(
-    plan: Plan, warnings: Sequence[str] = (), cluster: int | None = None, progress: Progress = SILENT
+    plan: Plan,
+    warnings: Sequence[str] = (),
+    cluster: int | None = None,
+    progress: Progress = SILENT,
 ) -> str:
     """One self-contained HTML page, on the whole plan or on one `cluster`, counted from 0."""
     books, currency = accounts(plan), plan.scenario.finance.currency
@@ -91,7 +94,9 @@ def _assumption_table(scenario: Scenario) -> Table:
         for one in scenario.settings()
     ]
     names = ("setting", "meaning", "value", "unit", "source")
-    return Table([Column(name, name.title(), cells) for name, cells in zip(names, np.array(rows).T)])
+    return Table(
+        [Column(name, name.title(), cells) for name, cells in zip(names, np.array(rows).T)]
+    )
 
 
 def _check_cluster(plan: Plan, cluster: int) -> None:

@@ -74,7 +74,9 @@ def by_option(books: Accounts, rows: BoolArray | bool = True) -> list[Totals]:
     """A row for each option that is used, and a last for all: Torres-Pérez et al., table 12."""
     rows = np.ones(len(books.mode), dtype=bool) & rows
     used = sorted(set(zip(books.mode[rows].tolist(), books.option[rows].tolist())))
-    found = [Totals.of(option_title(name), books, rows & (books.option == name)) for _, name in used]
+    found = [
+        Totals.of(option_title(name), books, rows & (books.option == name)) for _, name in used
+    ]
     return [*found, Totals.of("All", books, rows)]
 
 

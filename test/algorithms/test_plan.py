@@ -51,7 +51,7 @@ def test_sample_with_grid_barrier_and_report(sample, tmp_path):
     assert log.percentages == sorted(log.percentages)
     assert log.percentages[-1] == 100
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert f"{result['TOTAL_COST_YR']:,.0f} &lt;b&gt;KES" in report
+    assert f"{result['TOTAL_COST_YR']:,.0f}</span><br>&lt;b&gt;KES a year" in report
 
 
 def test_footprints_alone_are_enough():
@@ -93,7 +93,7 @@ def test_the_least_cost_method_is_refused(sample):
         run("plan", BUILDINGS=sample["buildings"], METHOD=0)
 
 
-@pytest.mark.parametrize("percent", [20, 82])
+@pytest.mark.parametrize("percent", [20, 85])
 def test_a_cancel_stops_the_run_and_leaves_no_files(sample, tmp_path, percent):
     log = Log(cancel_at=percent)
     outputs = {name: tmp_path / f"{name}.shp" for name in PLAN_LAYERS}
