@@ -38,7 +38,7 @@ class CompareScenarios(Algorithm):
         return [
             buildings,
             *(
-                number_list(name, label, "The values to try.", None)
+                number_list(name, label, "The values to try, with semicolons between them.")
                 for name, (_, _, label) in _SWEPT.items()
             ),
             p.switch(
@@ -70,7 +70,7 @@ class CompareScenarios(Algorithm):
 
     def execute(self, job: Job) -> dict[str, Any]:
         scenario, progress = job.scenario(), job.progress
-        values = {_SWEPT[name][0]: read_numbers(job, name) for name in _SWEPT if job.is_set(name)}
+        values = {_SWEPT[name][0]: read_numbers(job.text(name), name, 0) for name in _SWEPT}
         cases = list_cases(values, job.switch("COMBINE"))
         study = read_study(job, read_homes(job, scenario, progress.part(0, 0.05)), scenario)
         method, regroup = Method(job.choice("METHOD")), job.switch("REGROUP")

@@ -49,3 +49,4 @@ WORKBOOK_BYTES = Limit(500_000_000, "bytes unpacked", "save the sheet that is ne
 SHEET_ROWS = Limit(1_048_575, "rows", "a spreadsheet holds no more, so write a CSV or GeoPackage")
 SCENARIO_BYTES = Limit(20_000_000, "bytes", "check that it is the right file")
 JSON_DEPTH = Limit(32, "levels of brackets", "check that it is the right file")
+SWEEP_CASES = Limit(500, "cases", "list fewer values, or change one at a time")

@@ -40,7 +40,9 @@ class Sweep:
         cases, totals, modes = [], [], []
         for outcome in outcomes:
             first = first or [outcome.plan]
-            counts = [first[0].networks.total(1.0 * (outcome.plan.consumer_mode == m)) for m in Mode]
+            counts = [
+                first[0].networks.total(1.0 * (outcome.plan.consumer_mode == m)) for m in Mode
+            ]
             cases.append(outcome.case)
             totals.append(by_mode(accounts(outcome.plan)))
             modes.append(np.argmax(counts, axis=0))

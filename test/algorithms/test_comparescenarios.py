@@ -12,9 +12,15 @@ def given(sample):
 
 def test_cases_equal_separate_plans_and_share_their_designs(given, tmp_path, monkeypatch):
     calls, design = [], groups.design_networks
-    monkeypatch.setattr(groups, "design_networks", lambda *a, **k: calls.append(1) or design(*a, **k))
+    monkeypatch.setattr(
+        groups, "design_networks", lambda *a, **k: calls.append(1) or design(*a, **k)
+    )
     result = run(
-        "comparescenarios", **given, ENERGY_COSTS="0.02; 3", DEMANDS="200", REPORT=tmp_path / "r.html"
+        "comparescenarios",
+        **given,
+        ENERGY_COSTS="0.02; 3",
+        DEMANDS="200",
+        REPORT=tmp_path / "r.html",
     )
     assert len(calls) == 2
     base, double, cheap, dear = rows(result["OUTPUT"])
@@ -45,7 +51,15 @@ def test_combinations_with_regrouping(given):
     [
         ({}, "nothing to compare"),
         ({"DISCOUNT_RATES": "8; 150"}, "from 0 to 100"),
-        ({"COMBINE": True, **dict.fromkeys(("FUEL_PRICES", "DEMANDS", "DISCOUNT_RATES", "ENERGY_COSTS"), "1; 2; 3; 4; 5")}, "625"),
+        (
+            {
+                "COMBINE": True,
+                **dict.fromkeys(
+                    ("FUEL_PRICES", "DEMANDS", "DISCOUNT_RATES", "ENERGY_COSTS"), "1; 2; 3; 4; 5"
+                ),
+            },
+            "625",
+        ),
     ],
 )
 def test_refusals(given, values, message):
