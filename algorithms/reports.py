@@ -51,7 +51,8 @@ def as_pdf(html: str) -> bytes:
     writer.setCreator("Electriplan")
     writer.setResolution(_SCREEN_DPI)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setPageMargins(QMarginsF(15, 15, 15, 15), QPageLayout.Unit.Millimeter)
+    # The page's own style sheet gives the margins.
+    writer.setPageMargins(QMarginsF(0, 0, 0, 0), QPageLayout.Unit.Millimeter)
     document = QTextDocument()
     document.documentLayout().setPaintDevice(writer)
     document.setDefaultFont(QFont("sans-serif"))

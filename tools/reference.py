@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Iterator
-from itertools import groupby
 from typing import Any, get_args
 
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
@@ -13,7 +12,7 @@ from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 from electriplan.algorithms.provider import algorithm_classes
 from electriplan.core.report.pages import describe_value
 from electriplan.core.scenario.declare import Declaration, Setting
-from electriplan.core.scenario.keys import section_title
+from electriplan.core.scenario.keys import by_section
 from electriplan.core.scenario.model import Scenario
 
 from .package import ROOT
@@ -71,9 +70,8 @@ def _scenario() -> Iterator[str]:
         "scenario's currency.\n\n"
         '```json\n{"format_version": 1, "diesel": {"fuel_cost_l": 1.8}}\n```\n'
     )
-    for name, found in groupby(Scenario().settings(), lambda one: one.key.split(".")[0]):
-        settings = list(found)
-        yield f"## {section_title(name)}\n"
+    for title, settings in by_section(Scenario()):
+        yield f"## {title}\n"
         yield from _table(
             ("Key", "Default", "Unit", "Allowed", "Meaning", "Source"), list(map(_key, settings))
         )

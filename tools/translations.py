@@ -12,7 +12,7 @@ from qgis.core import QgsApplication
 
 from electriplan.core.language import TRANSLATIONS, catalogue
 from electriplan.core.report.palette import MODE_TITLES
-from electriplan.core.scenario.keys import section_title
+from electriplan.core.scenario.keys import by_section
 from electriplan.core.scenario.model import Scenario
 
 from .package import shipped_files
@@ -44,8 +44,9 @@ def _in_algorithms() -> Iterator[str]:
 
 
 def _in_scenario() -> Iterator[str]:
+    yield from (title for title, _ in by_section(Scenario()))
     for setting in Scenario().settings():
-        yield from (section_title(setting.key.split(".")[0]), setting.declaration.description)
+        yield setting.declaration.description
         rows: list[Any] = [
             kind for kind in get_args(setting.kind) if dataclasses.is_dataclass(kind)
         ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import groupby
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -18,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..algorithms.language import tr
 from ..core.scenario.declare import Setting
-from ..core.scenario.keys import section_title, with_settings
+from ..core.scenario.keys import by_section, with_settings
 from ..core.scenario.model import Scenario
 from .inputs import Catalogue, make_input, unit_text
 from .values import to_text
@@ -34,10 +33,10 @@ class ScenarioForm(QSplitter):
         self._units: dict[str, Any] = {}
         self._sections: list[str] = []
         self.contents, pages = QListWidget(), QStackedWidget()
-        for name, settings in groupby(Scenario().settings(), lambda one: one.key.split(".")[0]):
-            self._sections.append(name)
-            self.contents.addItem(tr(section_title(name)))
-            pages.addWidget(self._page(list(settings)))
+        for title, settings in by_section(Scenario()):
+            self._sections.append(settings[0].key.split(".")[0])
+            self.contents.addItem(tr(title))
+            pages.addWidget(self._page(settings))
         self.contents.currentRowChanged.connect(pages.setCurrentIndex)
         self.contents.setCurrentRow(0)
         self.addWidget(self.contents)

@@ -43,5 +43,10 @@ def _catalogue(value: Any) -> list[list[str]]:
     if not (isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0])):
         return []
     columns = dataclasses.fields(value[0])
-    header = [f"{one.name} {one.metadata['declaration'].unit}" for one in columns]
-    return [header, *([describe_value(getattr(row, one.name)) for one in columns] for row in value)]
+    columns = tuple(one for one in columns if any(getattr(row, one.name) != "" for row in value))
+    header = [
+        f"{one.name} ({one.metadata['declaration'].unit})".removesuffix(" ()") for one in columns
+    ]
+    rows = [header, *([describe_value(getattr(row, one.name)) for one in columns] for row in value)]
+    # A long, thin catalogue takes less paper on its side.
+    return [list(row) for row in zip(*rows)] if len(columns) <= 2 < len(value) <= 14 else rows

@@ -14,6 +14,7 @@ from ..plan.accounts import accounts
 from ..plan.model import Plan
 from ..plan.pooling import pool_loads
 from ..progress import SILENT, Progress
+from ..scenario.keys import by_section
 from ..scenario.model import Scenario
 from ..supply.design.dispatch import Dispatch
 from ..supply.loads import Loads
@@ -65,7 +66,7 @@ def plan_report(
         images=images,
         finance=plan.scenario.finance,
         currency=currency,
-        settings=list(plan.scenario.settings()),
+        sections=by_section(plan.scenario),
         warnings=warnings,
     )
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
+from .declare import Setting
 from .files import changed
 from .model import Scenario
 
@@ -12,15 +14,18 @@ _TITLES = {
     "offgrid": "Cost-driven clustering",
     "clustering": "RElect_MGEC",
     "pv": "PV",
+    "milp": "Sizing by MILP",
+    "kit": "Solar kits",
     "minigrid": "Mini-grid",
     "standalone": "Stand-alone",
     "lv": "LV networks",
 }
 
 
-def section_title(name: str) -> str:
-    """A section's key as a heading."""
-    return _TITLES.get(name, name.replace("_", " ").capitalize())
+def by_section(scenario: Scenario) -> list[tuple[str, list[Setting]]]:
+    """Each section's title and settings."""
+    sections = groupby(scenario.settings(), lambda one: one.key.split(".")[0])
+    return [(_TITLES.get(name, name.capitalize()), list(found)) for name, found in sections]
 
 
 def with_settings(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -1,6 +1,7 @@
 import json
 import re
 import subprocess
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,8 @@ def test_the_report_loads_whole_in_a_browser(result, tmp_path):
 def test_the_pdf_has_the_totals_the_images_and_every_assumption(result):
     text = subprocess.check_output(["pdftotext", "-raw", result["REPORT_PDF"], "-"], text=True)
     assert f"{result['TOTAL_COST_YR']:,.0f}" in text
-    assert not [one.key for one in Scenario().settings() if one.key not in text.replace("ﬁ", "fi")]
+    text = "".join(unicodedata.normalize("NFKC", text).split())
+    assert not [one.key for one in Scenario().settings() if one.key not in text]
     images = subprocess.check_output(["pdfimages", "-list", result["REPORT_PDF"]], text=True)
     assert len(re.findall(r"\d image ", images)) == 4
 
