@@ -1,8 +1,10 @@
-"""Adding results to a GeoPackage that exists, and may be open or hold an input."""
+"""GeoPackages: indexing a new table, and adding results to a file that is open or holds inputs."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,4 +48,39 @@ def _copy(layer: Any, target: Any, progress: Progress) -> None:
             progress.check()
         if copy.CreateFeature(feature) != 0:
             raise RuntimeError("a row was refused")
-    copy.SyncToDisk()
+    with _interruptible(target, progress):
+        copy.SyncToDisk()
+
+
+def add_spatial_index(gdal: Any, path: Path, table: str, progress: Progress) -> None:
+    """Left to GDAL, this would be done as the file closes, and keep a cancel waiting."""
+    database = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
+    try:
+        layer = database.GetLayerByName(table) if table else database.GetLayer(0)
+        names = (name.replace("'", "''") for name in (layer.GetName(), layer.GetGeometryColumn()))
+        with _interruptible(database, progress):
+            answer = database.ExecuteSQL("SELECT CreateSpatialIndex('{}', '{}')".format(*names))
+        if answer is not None:
+            database.ReleaseResultSet(answer)
+    finally:
+        layer = database = None
+
+
+@contextmanager
+def _interruptible(database: Any, progress: Progress) -> Iterator[None]:
+    """Let a cancel stop the SQL that runs meanwhile."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            if progress.is_cancelled():
+                database.AbortSQL()
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+        progress.check()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,11 @@ from ...core.geometry.plausible import could_be_degrees
 from ...core.progress import Progress
 from ...core.text.located import Locators, coordinates, no_locators
 from ...core.text.wording import sentence, some
+from .gdal_errors import noting_failures
 
 TABLE_CRS = "TABLE_CRS"
 """The parameter that gives the CRS of tables in projected coordinates."""
+_BATCH = 256
 _EMPTY_WKT = re.compile(r"([A-Z ]+ EMPTY)?", re.IGNORECASE)
 
 
@@ -57,17 +60,23 @@ def all_features(source: Any, progress: Progress) -> Iterator[Any]:
     title, count, done = f"layer '{source.sourceName()}'", source.featureCount(), 0
     limits.FEATURES.check(count, title)
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        if done % 256 == 0:
-            progress.step(min(done / max(count, 1), 1))
-            limits.FEATURES.check(done, f"the first part of {title}")
-        done += 1
-        yield feature
+    features = iter(source.getFeatures(QgsFeatureRequest(), unchecked))
+    failures: list[str] = []
+    while True:
+        progress.step(min(done / max(count, 1), 1))
+        limits.FEATURES.check(done, f"the first part of {title}")
+        with noting_failures(failures):
+            batch = list(islice(features, _BATCH))
+        done += len(batch)
+        yield from batch
+        if len(batch) < _BATCH:
+            break
     if done < count:
-        progress.warn(
-            f"Only {done:,} of the {count:,} features of {title} could be read; the file may be "
-            "damaged or cut short."
-        )
+        shortfall = f"Only {done:,} of the {count:,} features of {title} could be read"
+        # Deleted rows and a server's estimate also make a count too high, but give no failure.
+        if failures:
+            raise InputError(f"{shortfall}; the file is damaged or cut short. ({failures[0]})")
+        progress.warn(f"{shortfall}; check that none are missing.")
 
 
 class Source:

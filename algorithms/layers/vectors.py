@@ -16,6 +16,7 @@ from ...core.errors import OutputError
 from ...core.progress import Progress
 from ...core.text.wording import some
 from ...core.text.writing import write_csv
+from .databases import add_spatial_index
 from .fields import TEXT
 from .gdal_errors import checked_gdal
 from .rows import Result
@@ -59,6 +60,8 @@ def _write_layer(path: Path, table: str, result: Result, context: Any, progress:
     options.driverName, options.fileEncoding, options.layerName = driver, "UTF-8", table
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
+    if driver == "GPKG":
+        options.layerOptions = ["SPATIAL_INDEX=NO"]
     if path.exists():
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
@@ -83,6 +86,8 @@ def _write_layer(path: Path, table: str, result: Result, context: Any, progress:
             # Closes the file, which Windows needs before it can be moved or removed. An error's
             # traceback still refers to the writer, so dropping our name for it would not.
             sip.delete(writer)
+        if driver == "GPKG" and result.table.shapes is not None:
+            add_spatial_index(gdal, path, table, progress)
         is_whole = _is_whole(gdal, path, table, len(result.table))
     if not is_whole:
         raise _cut_short(result.name)

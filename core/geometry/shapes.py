@@ -116,6 +116,12 @@ class Shapes:
         """Each shape as well-known binary."""
         data = self.xy.astype("<f8").tobytes()
         header = struct.pack("<BI", 1, self.kind)
+        if self.kind is not Kind.POLYGON and len(set(self.path_sizes.tolist())) == 1:
+            # Points and two-point lines come by the million.
+            step = len(data) // len(self)
+            header += struct.pack("<I", step // 16) * (self.kind is Kind.LINE)
+            yield from [header + data[at : at + step] for at in range(0, len(data), step)]
+            return
         path_sizes = iter(self.path_sizes.tolist())
         at = 0
         for paths in self.shape_sizes.tolist():

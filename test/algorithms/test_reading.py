@@ -1,21 +1,20 @@
-"""The one reading path and the one writing path, through `mgec`."""
-
-import shutil
+"""Reading layers, through `mgec`."""
 
 import numpy as np
 import pytest
-from pyproj import Transformer
+from pyproj import Geod, Transformer
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
-    QgsVectorLayer,
 )
 
+from electriplan.core.geometry.shapes import Kind
+from support.files import job_of, saved
 from support.places import hamlets
-from support.qgis import ORIGIN, UTM, Log, column, layer_of, points_layer, rows, run
+from support.qgis import ORIGIN, UTM, Log, column, layer_of, lines_layer, points_layer, rows, run
 
 XY = hamlets(np.random.default_rng(3), 120, 2000)
 LIMITS = {"EPS": 300, "MIN_CONS": 5, "MAX_LONG": 500}
@@ -78,6 +77,11 @@ def without_crs():
         (lambda: {"INPUT": points_layer(XY), "BARRIERS": points_layer(XY)}, "line or polygon"),
         (lambda: {"INPUT": points_layer(XY), "BARRIERS": "missing.shp"}, "missing.shp"),
         (without_crs, "has no CRS"),
+        (lambda: {"INPUT": layer_of(["POINT(32.1 2.7)", "POINT(32.2 2.8)"])}, "that are degrees"),
+        (lambda: {"INPUT": layer_of(["POINT(500000 9e7)"])}, "cannot be in its CRS"),
+        (lambda: {"INPUT": lines_layer([(0, 0), (9, 9)])}, "lines, where points or outlines"),
+        (lambda: {"INPUT": points_layer(XY[:1], w=["1,500"]), "POWER_FIELD": "w"}, "'1,500'"),
+        (lambda: {"INPUT": points_layer(XY[:1], w=[3.4e38]), "POWER_FIELD": "w"}, "3.4e"),
     ],
 )
 def test_bad_input_is_named(parameters, message):
@@ -109,35 +113,71 @@ def test_only_selected_features_are_read():
     QgsProject.instance().clear()
 
 
-def test_an_output_never_replaces_an_input_or_another_output(sample, tmp_path):
-    homes = shutil.copy(sample["buildings"], tmp_path)
-    for given in (homes, QgsVectorLayer(homes, "homes")):
-        with pytest.raises(QgsProcessingException, match="SITES would overwrite INPUT"):
-            run("mgec", INPUT=given, SITES=homes)
-    with pytest.raises(QgsProcessingException, match="SITES would overwrite CLUSTERS"):
-        run("mgec", INPUT=homes, CLUSTERS=tmp_path / "a.shp", SITES=tmp_path / "a.shp")
-    assert rows(homes) == rows(sample["buildings"])
+@pytest.mark.parametrize("crs", [UTM, "EPSG:4326", "EPSG:3857", "EPSG:2136"])
+def test_areas_are_ground_areas_in_any_crs(crs):
+    corners = np.array([(0, 0), (30, 0), (30, 20), (0, 20), (0, 0)]) * 1e-5 + (-1.0, 6.0)
+    expected_m2 = Geod(ellps="WGS84").polygon_area_perimeter(*corners.T)[0]
+    moved = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform(*corners.T)
+    ring = ", ".join(f"{x} {y}" for x, y in np.column_stack(moved).tolist())
+    for kind, shape in (("Polygon", f"POLYGON(({ring}))"), ("LineString", f"LINESTRING({ring})")):
+        job = job_of(INPUT=layer_of([shape], kind, crs))
+        assert job.places("INPUT", job.progress).area_m2 == pytest.approx([expected_m2], rel=1e-4)
 
 
-def test_outputs_can_share_a_geopackage(tmp_path):
-    tables = {
-        name: f"ogr:dbname='{tmp_path}/all.gpkg' table=\"{name}\" (geom)"
-        for name in ("CLUSTERS", "SITES")
-    }
-    run("mgec", INPUT=points_layer(XY), **tables, **LIMITS)
-    clusters, sites = (rows(f"{tmp_path}/all.gpkg|layername={name}") for name in tables)
-    assert len(clusters) == len(sites) > 0
+def test_parts_of_shapes_know_their_features():
+    shapes = [
+        "MULTICURVE((5e5 0, 5e5 9), CIRCULARSTRING(5e5 0, 500005 5, 500010 0))",
+        None,
+        "MULTILINESTRING Z((5e5 20 1, 5e5 30 1))",
+    ]
+    lines = layer_of(shapes, "MultiCurve", kv=[11, 22, 33])
+    job = job_of(INPUT=points_layer([(0, -ORIGIN[1])]), BARRIERS=lines)
+    frame = job.places("INPUT", job.progress).frame
+    (layer,) = job.layers("BARRIERS", [Kind.LINE], frame)
+    assert layer.numbers("KV", job.progress)[layer.feature[Kind.LINE]].tolist() == [11, 11, 33]
+    length_m = frame.plane.length_m(*layer.shapes[Kind.LINE].segments().swapaxes(0, 1)).sum()
+    assert length_m == pytest.approx(9 + 5 * np.pi + 10, rel=1e-3)
 
 
-def test_a_failed_write_takes_the_earlier_outputs_with_it(tmp_path):
-    with pytest.raises(QgsProcessingException, match="Output SITES cannot be written"):
-        run(
-            "mgec",
-            INPUT=points_layer(XY),
-            CONSUMERS=tmp_path / "a.shp",
-            SITES=tmp_path / "no" / "b.gpkg",
-        )
-    assert not list(tmp_path.iterdir())
+def test_a_footprint_cut_by_the_antimeridian_stays_there():
+    east, west = (f"(({x} -17, {x * 0.999999} -17, {x} -17.0001, {x} -17))" for x in (180, -180))
+    homes = layer_of([f"MULTIPOLYGON({east}, {west})"], "MultiPolygon", "EPSG:4326")
+    (point,) = column(run("mgec", INPUT=homes)["CONSUMERS"], "geometry")
+    assert (abs(point.x), point.y) == pytest.approx((180, -17), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "warning"),
+    [
+        (
+            lambda: {"INPUT": points_layer(XY), "BARRIERS": lines_layer([(9e4, 0), (9e4, 9)])},
+            "does not overlap the main layer, and lies 8",
+        ),
+        (lambda: {"INPUT": points_layer(XY), "BARRIERS": lines_layer()}, "is empty"),
+        (
+            lambda: {"INPUT": layer_of(["MULTIPOINT(5e5 0, 500100 0)"], "MultiPoint")},
+            "hold several points",
+        ),
+        (lambda: {"INPUT": layer_of(["POINT(3600000 300000)"])}, "far from where its CRS"),
+        (
+            lambda: {"INPUT": layer_of(["POINT(1 6)"] * 2 + ["POINT(0 0)"], crs="EPSG:4326")},
+            "1 of its points at longitude 0 and latitude 0",
+        ),
+        (lambda: {"INPUT": points_layer(XY), "DEFAULT_POWER": 0.25}, "not in kW"),
+    ],
+)
+def test_doubtful_input_gets_a_warning(parameters, warning):
+    log = Log()
+    run("mgec", log, **parameters())
+    assert [one for one in log.warnings if warning in one], log.warnings
+
+
+def test_a_shapefile_that_was_cut_short_is_reported(tmp_path):
+    path = saved(points_layer(XY, n=list(range(len(XY)))), tmp_path / "homes.shp")
+    table = path.with_suffix(".dbf")
+    table.write_bytes(table.read_bytes()[:600])
+    with pytest.raises(QgsProcessingException, match=r"Only \d+ of the 120 features"):
+        run("mgec", INPUT=path)
 
 
 def test_every_algorithm_and_parameter_has_help():
