@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -110,11 +111,11 @@ def _warn_of_long_text(result: Result, progress: Progress) -> None:
 
 
 def _is_whole(gdal: Any, path: Path, table: str, rows: int) -> bool:
-    """Read the file's end back: drivers lose their last buffer silently on a full disk."""
+    """Read the file back: drivers lose their last buffer silently on a full disk."""
     if not path.exists():
         # GDAL gives a shapefile's parts lower-case suffixes.
         path = path.with_suffix(path.suffix.lower())
-    if not all(file.stat().st_size for file in path.parent.iterdir()):
+    if not all(map(_has_stated_size, path.parent.iterdir())):
         return False
     dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
     if dataset is None:
@@ -122,11 +123,20 @@ def _is_whole(gdal: Any, path: Path, table: str, rows: int) -> bool:
     layer = dataset.GetLayerByName(table) if table else dataset.GetLayer(0)
     if layer is None or not rows:
         return not rows
-    if layer.GetFeatureCount() != rows:
-        return False
-    if layer.TestCapability("FastSetNextByIndex"):
-        layer.SetNextByIndex(rows - 1)
-    return layer.GetNextFeature() is not None
+    return bool(layer.GetFeatureCount() == rows)
+
+
+def _has_stated_size(path: Path) -> bool:
+    """Whether a file is not empty and, if part of a shapefile, as long as its header says."""
+    with path.open("rb") as file:
+        header = file.read(32).ljust(32, b"\0")
+    least = 1
+    if path.suffix == ".dbf":
+        records, header_bytes, record_bytes = struct.unpack_from("<IHH", header, 4)
+        least = max(header_bytes + records * record_bytes, 32)
+    elif path.suffix in (".shp", ".shx"):
+        least = max(2 * struct.unpack_from(">I", header, 24)[0], 100)
+    return path.stat().st_size >= least
 
 
 def _cut_short(name: str) -> OutputError:

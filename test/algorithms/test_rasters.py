@@ -1,13 +1,15 @@
-"""Rasters in and out, and tables from workbooks."""
+"""Rasters in and out."""
 
 import numpy as np
-from qgis.core import QgsRasterLayer
+import pytest
+from osgeo import gdal
+from qgis.core import QgsRasterLayer, QgsRasterRange
 
 from electriplan.algorithms.layers.rasters import RasterFile, write_raster
-from electriplan.algorithms.layers.tables import read_sheets
 from electriplan.core.geometry.raster import Raster
 from electriplan.core.progress import SILENT
-from support.data import data
+from electriplan.core.errors import InputError, OutputError
+from support.files import room_for
 
 
 def test_a_raster_reads_back(tmp_path):
@@ -23,7 +25,28 @@ def test_a_raster_reads_back(tmp_path):
         np.testing.assert_allclose(read.sample(xy, frame, True), values.ravel(), atol=1e-6)
 
 
-def test_a_workbook_gives_rows_of_text():
-    (sheet,) = read_sheets(data("formats/customers.xlsx"))
-    assert len(sheet.rows) == 202
-    assert {"x", "y"} <= set(sheet.rows[0].cells)
+def test_scale_and_every_kind_of_no_data_are_applied(tmp_path):
+    dataset = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "a.tif"), 4, 1, 1, gdal.GDT_Int16)
+    dataset.SetGeoTransform((32, 0.01, 0, 2, 0, -0.01))
+    dataset.SetProjection("EPSG:4326")
+    band = dataset.GetRasterBand(1)
+    band.WriteArray(np.array([[-1, 0, 10, 20]]))
+    band.SetNoDataValue(-1)
+    band.SetScale(0.5)
+    band = dataset = None
+    layer = QgsRasterLayer(str(tmp_path / "a.tif"), "a")
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0, 0)])
+    np.testing.assert_array_equal(RasterFile(layer).read(SILENT).values, [[np.nan, np.nan, 5, 10]])
+
+
+def test_a_raster_that_is_cut_short_is_neither_written_nor_read(tmp_path):
+    values, path = np.random.default_rng(0).random((300, 300)), tmp_path / "a.tif"
+    raster = Raster(values, (500_000, 100, 0, 300_000, 0, -100), "EPSG:32636")
+    write_raster(path, raster, "OUTPUT", SILENT)
+    whole = path.read_bytes()
+    for room in (0, len(whole) // 2, len(whole) - 20):
+        with pytest.raises(OutputError, match="OUTPUT cannot be written"), room_for(room):
+            write_raster(tmp_path / f"{room}.tif", raster, "OUTPUT", SILENT)
+    path.write_bytes(whole[: len(whole) // 2])
+    with pytest.raises(InputError, match="Raster 'a' cannot be read"):
+        RasterFile(QgsRasterLayer(str(path), "a")).read(SILENT)

@@ -133,7 +133,8 @@ def test_real_buildings_are_read_whole(name):
     job = job_of(log=log, INPUT=data(f"formats/{name}"))
     read = job.places("INPUT", job.progress)
     assert read.frame.from_metres(read.xy, read.crs) == pytest.approx(np.array(expected), abs=1e-8)
-    assert [list(row) for row in read.rows()] == [list(row.values()) for row in values]
+    for field in values[0]:
+        assert read.values(field) == [row[field] for row in values]
     assert not log.warnings
 
 

@@ -90,9 +90,9 @@ def test_a_full_disk_leaves_the_earlier_result(tmp_path, suffix):
 
 def test_a_geopackage_that_cannot_take_the_results_keeps_its_tables(tmp_path):
     path = saved(points_layer(XY[:3]), tmp_path / "all.gpkg", "homes")
-    saved(points_layer(XY, text=["a" * 5000] * len(XY)), path, "other")
+    saved(points_layer(XY, **{f"t{at}": ["a" * 250] * len(XY) for at in range(20)}), path, "other")
     outputs = {**SKIPPED, "CONSUMERS": table_in(path, "homes"), "SITES": tmp_path / "a.csv"}
-    homes = points_layer(XY, text=["b" * 2000] * len(XY))
+    homes = points_layer(XY, **{f"t{at}": ["b" * 250] * len(XY) for at in range(8)})
     with pytest.raises(QgsProcessingException, match="cannot be added to"):  # noqa: SIM117
         with room_for(path.stat().st_size):
             run("mgec", INPUT=homes, **outputs)

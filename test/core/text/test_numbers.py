@@ -1,6 +1,10 @@
-import pytest
+import math
 
-from electriplan.core.text.numbers import parse_number
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from electriplan.core.text.numbers import parse_number, to_numbers
 
 
 @pytest.mark.parametrize(
@@ -14,3 +18,21 @@ def test_numbers_are_read(text, value):
 @pytest.mark.parametrize("text", ["1,500", "n/a", "nan", "inf", "1e999", "1_0", ""])
 def test_the_unclear_is_not_guessed(text):
     assert parse_number(text) is None
+
+
+@pytest.mark.parametrize("text", ["1,234.5", "1.234,5", "1 234,5", "1\xa0234.5", "1'234.50"])
+@pytest.mark.parametrize("decimal_comma", [None, True])
+def test_clear_thousands_are_read(text, decimal_comma):
+    assert parse_number(text, decimal_comma) == 1234.5
+
+
+@settings(max_examples=300)
+@given(st.lists(st.text("019.,e+- _n", max_size=6), min_size=1, max_size=3))
+def test_a_column_is_read_as_its_cells_are(cells):
+    for cell, number in zip(cells, to_numbers(cells, None)):
+        if not cell.strip():
+            assert math.isnan(number)
+        elif parse_number(cell) is None:
+            assert math.isinf(number)
+        else:
+            assert number == parse_number(cell)
