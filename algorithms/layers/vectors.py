@@ -133,7 +133,9 @@ def _has_stated_size(path: Path) -> bool:
     least = 1
     if path.suffix == ".dbf":
         records, header_bytes, record_bytes = struct.unpack_from("<IHH", header, 4)
-        least = max(header_bytes + records * record_bytes, 32)
+        if not record_bytes:
+            return False
+        least = header_bytes + records * record_bytes
     elif path.suffix in (".shp", ".shx"):
         least = max(2 * struct.unpack_from(">I", header, 24)[0], 100)
     return path.stat().st_size >= least

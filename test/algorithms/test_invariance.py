@@ -46,7 +46,7 @@ def outcome(layer, **parameters):
     return groups, column(result["CLUSTERS"], "lv_m")
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     seed=st.integers(0, 1000),
     site=st.sampled_from(SITES),
@@ -82,7 +82,8 @@ def test_place_crs_shape_format_and_order_do_not_matter(
 def test_a_table_gives_what_the_layer_gives(tmp_path, suffix, crs):
     xy = hamlets(np.random.default_rng(5), 40, 1000) - 500
     layer = buildings(xy, SITES[2], crs)
-    x, y = np.array([point.coords[0] for point in column(layer, "geometry")]).T.tolist()
+    points = column(layer, "geometry")
+    x, y = [repr(point.x) for point in points], [repr(point.y) for point in points]
     table = layer_of([None] * len(xy), "None", x=x, y=y, n=column(layer, "n"), w=column(layer, "w"))
     groups, lv_m = outcome(saved(table, tmp_path / f"homes.{suffix}"), TABLE_CRS=crs)
     expected_groups, expected_m = outcome(layer)

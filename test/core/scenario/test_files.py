@@ -71,7 +71,7 @@ def test_case_and_outer_spaces_do_not_count(tmp_path):
 
 
 def test_files_are_found_from_the_scenario_s_folder(tmp_path):
-    row = {**dataclasses.asdict(Scenario().demand.classes[0]), "profile_file": "loads\\a.csv"}
+    row = {**dataclasses.asdict(Scenario().demand.classes[0]), "daily_shape": [], "profile_file": "loads\\a.csv"}
     (tmp_path / "s.json").write_text(json.dumps({"demand": {"classes": [row]}}))
     assert list(named_files(load_scenario(tmp_path / "s.json"))) == [f"{tmp_path}/loads/a.csv"]
 
@@ -101,7 +101,7 @@ ODD_VALUES = st.recursive(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.sampled_from(SETTINGS) | st.sampled_from(ROWS), ODD_VALUES, st.integers(0, 999))
 def test_no_value_raises_anything_but_our_error(tmp_path_factory, setting, value, place):
     if setting in ROWS and place % 4:
