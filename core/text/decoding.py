@@ -24,6 +24,8 @@ _MARKS = (
 )
 _GZIP = b"\x1f\x8b"
 _CHUNK_CHARACTERS = 1 << 18
+# Bytes that are not UTF-8 arrive as these surrogates.
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_text(path: str | Path, limit: Limit) -> str:
@@ -81,7 +83,7 @@ def _mended(line: str) -> str:
     try:
         line.encode("utf-8")
     except UnicodeEncodeError:
-        return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+        return line.translate(_AS_CP1252)
     return line
 
 

@@ -143,6 +143,8 @@ def coordinates(table: Attributes, found: Locators, progress: Progress) -> Float
             values = np.minimum(*either)
         columns.append(values)
     xy = np.column_stack(columns)
+    if len(xy) > 2 and _is_total(xy):
+        raise table.refusal(found.x, len(xy) - 1, "that line is the sum of the others; remove it")
     wrong = np.isinf(xy) | (np.isnan(xy) & ~np.isnan(xy[:, ::-1]))
     cure = "give both coordinates as plain numbers, with no thousands separator"
     if found.are_degrees:
@@ -155,3 +157,10 @@ def coordinates(table: Attributes, found: Locators, progress: Progress) -> Float
         at, axis = np.argwhere(wrong)[0]
         raise table.refusal((found.x, found.y)[axis], at, cure)
     return xy
+
+
+def _is_total(xy: FloatArray) -> bool:
+    """Whether the last row adds up the others, as under a spreadsheet's table."""
+    above = xy[:-1][(np.abs(xy[:-1]) < 1e9).all(axis=1)]
+    is_sum = len(above) > 1 and np.allclose(above.sum(axis=0), xy[-1], rtol=1e-5, atol=0)
+    return bool(is_sum and np.abs(xy[-1]).max() > 1.5 * np.abs(above).max())

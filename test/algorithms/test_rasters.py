@@ -6,9 +6,9 @@ from osgeo import gdal
 from qgis.core import QgsRasterLayer, QgsRasterRange
 
 from electriplan.algorithms.layers.rasters import RasterFile, write_raster
+from electriplan.core.errors import InputError, OutputError
 from electriplan.core.geometry.raster import Raster
 from electriplan.core.progress import SILENT
-from electriplan.core.errors import InputError, OutputError
 from support.files import room_for
 
 

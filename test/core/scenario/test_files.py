@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from electriplan.core.errors import InputError
+from electriplan.core.progress import Progress
 from electriplan.core.scenario.files import changed, load_scenario, named_files, scenario_json
 from electriplan.core.scenario.model import Scenario
 from electriplan.core.scenario.slips import warn_of_slips
-from electriplan.core.progress import Progress
 from support.data import ROOT
 
 
@@ -71,7 +71,11 @@ def test_case_and_outer_spaces_do_not_count(tmp_path):
 
 
 def test_files_are_found_from_the_scenario_s_folder(tmp_path):
-    row = {**dataclasses.asdict(Scenario().demand.classes[0]), "daily_shape": [], "profile_file": "loads\\a.csv"}
+    row = {
+        **dataclasses.asdict(Scenario().demand.classes[0]),
+        "daily_shape": [],
+        "profile_file": "loads\\a.csv",
+    }
     (tmp_path / "s.json").write_text(json.dumps({"demand": {"classes": [row]}}))
     assert list(named_files(load_scenario(tmp_path / "s.json"))) == [f"{tmp_path}/loads/a.csv"]
 
@@ -93,10 +97,15 @@ def test_likely_unit_slips_get_a_warning(changes, hint):
 
 
 SETTINGS = list(Scenario().settings())
-ROWS = [one for one in SETTINGS if type(one.value) is tuple and any(map(dataclasses.is_dataclass, one.value))]
+ROWS = [
+    one
+    for one in SETTINGS
+    if type(one.value) is tuple and any(map(dataclasses.is_dataclass, one.value))
+]
 ODD_VALUES = st.recursive(
     st.sampled_from([None, True, 0, -1, 0.5, 10**400, 1e-320, float("inf"), "", "a\0", "\ud800"]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.text(max_size=2), inner, max_size=2),
+    lambda inner: st.lists(inner, max_size=2)
+    | st.dictionaries(st.text(max_size=2), inner, max_size=2),
     max_leaves=3,
 )
 
