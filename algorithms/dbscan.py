@@ -92,7 +92,9 @@ class Dbscan(Algorithm):
 
 
 def _merged_ids(job: Job) -> list[list[int]]:
-    lists = [read_numbers(part, "MERGE", 1) for part in job.text("MERGE").split(";")]
+    lists = [
+        read_numbers(part.replace(",", " "), "MERGE", 1) for part in job.text("MERGE").split(";")
+    ]
     if any(len(ids) == 1 or any(one % 1 for one in ids) for ids in lists):
         raise InputError(
             f"MERGE is '{job.text('MERGE')[:60]}'; give lists of two or more whole ids, with "

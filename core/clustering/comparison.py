@@ -41,6 +41,7 @@ class Trial:
     cost_yr: float
     clustering_s: float
     costing_s: float
+    """Processor time, which other programs disturb less than the clock."""
 
     @property
     def time_s(self) -> float:
@@ -74,11 +75,11 @@ def compare_variants(
         variant, own = VARIANTS[name], replace(limits, variant=name)
         if search_eps or variant.needs_groups:
             own = best_settings(xy, power_w, own, barriers, plane, part.part(0, 0.4))
-        start_s = time.perf_counter()
+        start_s = time.process_time()
         clusters, group = run_variant(xy, power_w, own, barriers, plane, part.part(0.4, 0.6))
-        clustered_s = time.perf_counter()
+        clustered_s = time.process_time()
         cost_yr = costing(clusters.label, part.part(0.6, 1))
-        times_s = clustered_s - start_s, time.perf_counter() - clustered_s
+        times_s = clustered_s - start_s, time.process_time() - clustered_s
         found = clusters.label if variant.uses_buc else group
         counts = int(found.max()) + 1, int(np.count_nonzero(found != NONE))
         trials.append(Trial(own, clusters, *counts, cost_yr, *times_s))

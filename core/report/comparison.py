@@ -6,24 +6,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..clustering.comparison import Trial, sum_of_ranks
 from ..clustering.variants import VARIANTS, Explorer
 from .pages import render
 from .plots import inline_svg, new_plot
 from .table import Column, Table
 
-_STATISTICS = {"max": ("Most", np.max), "mean": ("Mean", np.mean), "min": ("Least", np.min)}
+_STATISTICS = {"max": "Most", "mean": "Mean", "min": "Least"}
 
 
 def comparison_table(trials: Sequence[Trial], power_w: FloatArray) -> Table:
     """One row a variant, as in the paper's tables 4, 5 and 10. Statistics are of valid clusters."""
     variants = [VARIANTS[trial.limits.variant] for trial in trials]
     limits, valid = [trial.limits for trial in trials], [trial.clusters for trial in trials]
-    eps_m = np.ma.masked_array(
+    eps_m: FloatArray = np.ma.masked_array(
         [one.eps_m for one in limits], [one.explorer is not Explorer.DBSCAN for one in variants]
     )
-    groups = np.ma.masked_array(
+    groups: IntArray = np.ma.masked_array(
         [one.groups for one in limits], [not one.needs_groups for one in variants]
     )
     score = sum_of_ranks(trials)
@@ -49,9 +49,9 @@ def comparison_table(trials: Sequence[Trial], power_w: FloatArray) -> Table:
         ("power", "power of a cluster (W)", [one.total(power_w) for one in valid]),
         ("lv", "LV lines of a cluster (m)", [one.lv_m for one in valid]),
     ):
-        for suffix, (word, statistic) in _STATISTICS.items():
-            values = [float(statistic(one)) if len(one) else np.nan for one in samples]
-            columns.append((f"{name}_{suffix}", f"{word} {label}", values))
+        for statistic, word in _STATISTICS.items():
+            values = [float(getattr(one, statistic)()) if len(one) else np.nan for one in samples]
+            columns.append((f"{name}_{statistic}", f"{word} {label}", values))
     return Table([Column(name, label, np.asanyarray(values)) for name, label, values in columns])
 
 
@@ -63,7 +63,7 @@ def comparison_report(table: Table, currency: str, warnings: Sequence[str] = ())
         *(table[name] for name in ("variant", "method", "time_s", "cost_yr")), "osD^vPX"
     ):
         axes.plot(time_s, cost_yr, marker, markersize=8, alpha=0.85, label=f"{name}: {method}")
-    axes.set_xlim(0, 1.08 * table["time_s"].max())
+    axes.set_xlim(0, 1.08 * table["time_s"].max() or 1)
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return render(

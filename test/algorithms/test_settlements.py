@@ -116,6 +116,15 @@ def test_namanjavira_keeps_its_people(algorithm, settings):
     assert people == pytest.approx(people_in_namanjavira(), rel=1e-9)
 
 
+def test_namanjavira_is_planned_from_its_raster():
+    layers = dict.fromkeys(("CLUSTERS", "SITES", "LV_LINES", "MV_LINES", "LCOE_TABLE"))
+    population = data("namanjavira/population.tif")
+    result = run("plan", POPULATION=population, HOUSEHOLD_SIZE=4.5, METHOD=1, **layers)
+    assert result["CONSUMERS"].featureCount() * 4.5 == result["PEOPLE"]
+    assert result["PEOPLE"] + result["PEOPLE_LEFT_OUT"] == pytest.approx(people_in_namanjavira())
+    assert result["PEOPLE_LEFT_OUT"] < 4.5
+
+
 def dense(algorithm="dbscan", **settings):
     houses = points_layer(HOUSES, pop=[4, 4, 4, 5, 1, 30], tag=list("abcdef"))
     return run(algorithm, **{"INPUT": houses, "POPULATION_FIELD": "pop", **settings})
@@ -131,7 +140,7 @@ def test_min_pts_counts_people():
 
 
 def test_merging_keeps_the_other_ids():
-    result = dense(EPS=100, MIN_PTS=6, MERGE="2, 1")
+    result = dense(EPS=100, MIN_PTS=6, MERGE="2,1")
     assert column(result["POINTS"], "cluster_id") == [1, 1, 1, 1, 1, 3]
     outlines = {one["cluster_id"]: one["geometry"] for one in rows(result["OUTPUT"])}
     for point in rows(result["POINTS"]):
@@ -157,6 +166,12 @@ def test_sensitivity_gives_the_four_indicators(tmp_path):
     assert page.read_text(encoding="utf-8").count("<svg") == 5
 
 
+@pytest.mark.parametrize("text", ["1.5, 20, 300", "1.5,20,300", "1,5; 20; 300", " 1.5 20  300,"])
+def test_lists_are_read_as_people_type_them(text):
+    found = dense("clustersensitivity", EPS_VALUES=text, MIN_PTS_VALUES="5")["OUTPUT"]
+    assert column(found, "eps_m") == [1.5, 20, 300]
+
+
 @pytest.mark.parametrize(
     ("algorithm", "settings", "message"),
     [
@@ -164,7 +179,9 @@ def test_sensitivity_gives_the_four_indicators(tmp_path):
         ("bufferpopulation", {"INPUT": None}, "either a population raster"),
         ("dbscan", {"MERGE": "1, 44"}, "cannot be merged"),
         ("dbscan", {"MERGE": "1; 2"}, "two or more whole ids"),
-        ("clustersensitivity", {"EPS_VALUES": "500, 1,000"}, "'000'"),
+        ("clustersensitivity", {"EPS_VALUES": "500, 1,000"}, "one number or two"),
+        ("clustersensitivity", {"EPS_VALUES": "500,1,000"}, "'000'"),
+        ("clustersensitivity", {"EPS_VALUES": "500; 1,000"}, "'1,000'"),
         ("clustersensitivity", {"EPS_VALUES": "-5"}, "'-5'"),
         ("clustersensitivity", {"EPS_VALUES": " ".join(map(str, range(1, 200)))}, "796 runs"),
     ],
