@@ -50,3 +50,10 @@ SHEET_ROWS = Limit(1_048_575, "rows", "a spreadsheet holds no more, so write a C
 SCENARIO_BYTES = Limit(20_000_000, "bytes", "check that it is the right file")
 JSON_DEPTH = Limit(32, "levels of brackets", "check that it is the right file")
 SWEEP_CASES = Limit(500, "cases", "list fewer values, or change one at a time")
+APPLIANCE_DAYS = Limit(
+    1_000_000_000, "days of users' appliances to draw", "generate fewer days, or fewer users"
+)
+USER_TYPES = Limit(1_000, "types of user", "give users of one kind the same name")
+RIVER_SAMPLES = Limit(
+    20_000_000, "heights to sample", "clip it to the study area, or space the samples wider"
+)

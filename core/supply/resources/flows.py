@@ -1,0 +1,185 @@
+"""Each river reach's flow by month, from SWAT, a table, or its mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...demand.sheet import Source, as_table, title_key
+from ...demand.stamps import MONTH_NAMES, is_stamp, month_number, read_stamps
+from ...errors import InputError
+from ...progress import SILENT, Progress
+from ...text.delimited import Row, TextTable
+from ...text.wording import some
+from .model import yearly_mean
+from .swat import Record, swat_records
+
+_ANY_REACH = ""
+_MOST_M3_S = 400_000.0
+_REACH = ("reach", "reachid", "rch", "hyrivid", "subbasin", "channel", "river", "id", "name")
+_MONTH = ("month", "mon", "mo", "date", "time")
+_FLOW = re.compile(r"(flow|flowout|floout|discharge|q)(m3s|m³s|cms)?")
+_NUMBERED_MONTH = re.compile(r"(?:q|m|flow|month)?(0?[1-9]|1[0-2])")
+
+
+@dataclass(frozen=True)
+class Flows:
+    name: str
+    monthly_m3_s: dict[str, FloatArray]
+    """By `reach_key`."""
+    usual_field: str = ""
+    """The field that names the reaches in the river layer of the model that made the file."""
+
+    @property
+    def single(self) -> FloatArray | None:
+        """The flows of a file that names no reach."""
+        return self.monthly_m3_s.get(_ANY_REACH)
+
+    def of(self, reaches: Sequence[str], progress: Progress) -> FloatArray:
+        """In shape (reaches, 12); NaN for those that the file lacks."""
+        unknown = np.full(12, np.nan)
+        flows = np.array([self.monthly_m3_s.get(reach_key(one), unknown) for one in reaches])
+        lacking = [f"'{one}'" for one, row in zip(reaches, flows) if np.isnan(row[0])]
+        if len(lacking) == len(reaches):
+            raise InputError(
+                f"No reach of the river layer ({some(lacking)}) is in '{self.name}', which has "
+                f"{some(list(self.monthly_m3_s))}; choose the field that holds those."
+            )
+        if lacking:
+            progress.warn(
+                f"File '{self.name}' lacks {len(lacking):,} of {len(reaches):,} reaches: "
+                f"{some(lacking)}."
+            )
+        return flows
+
+
+def reach_key(name: str) -> str:
+    """The same for "7", "007" and "7.0"."""
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0*)?", name)
+    return number[1] if number else name.casefold()
+
+
+def by_season(mean_m3_s: FloatArray, shape: FloatArray) -> FloatArray:
+    """Monthly flows that have these means, and the shape of twelve values."""
+    return np.outer(mean_m3_s, shape / (yearly_mean(shape) or 1.0))
+
+
+def read_flows(source: Source, progress: Progress = SILENT) -> Flows:
+    """The mean of each calendar month over all years of the file."""
+    table = as_table(source)
+    records, field = swat_records(table) or (list(_table_records(table)), "")
+    progress.check()
+    sums: dict[str, list[list[float]]] = {}
+    for line, reach, month, flow_m3_s in records:
+        if month not in range(1, 13) or not 0 <= flow_m3_s <= _MOST_M3_S:
+            raise InputError(
+                f"Line {line} of '{table.name}' gives {flow_m3_s:g} for month {month:g}; give "
+                f"months from 1 to 12, and flows from 0 to {_MOST_M3_S:,.0f} m³/s."
+            )
+        total, count = sums.setdefault(reach_key(reach), [[0.0] * 12, [0.0] * 12])
+        total[int(month) - 1] += flow_m3_s
+        count[int(month) - 1] += 1
+    if not sums:
+        raise InputError(
+            f"File '{table.name}' has no monthly or daily flows; yearly means do not show the dry "
+            "season."
+        )
+    for reach, (_, count) in sums.items():
+        lacking = [name.title() for name, seen in zip(MONTH_NAMES, count) if not seen]
+        if lacking:
+            raise InputError(
+                f"File '{table.name}' covers {12 - len(lacking)} of the twelve months"
+                f"{f' for reach {reach}' * bool(reach)}, and lacks {some(lacking)}. The dry "
+                "season sizes a plant, so give a whole year by month or by day."
+            )
+    means = {key: np.divide(total, count) for key, (total, count) in sums.items()}
+    return Flows(table.name, means, field)
+
+
+def _table_records(table: TextTable) -> Iterator[Record]:
+    """From a row a reach with twelve columns, or from rows of months or dates."""
+    for at, row in enumerate(table.rows):
+        keys = [title_key(cell) for cell in row.cells]
+        months = {column: _titled_month(key) for column, key in enumerate(keys)}
+        months = {column: month for column, month in months.items() if month}
+        period = next((keys.index(key) for key in _MONTH if key in keys), None)
+        reach = next((keys.index(key) for key in _REACH if key in keys), None)
+        rows = [one for one in table.rows[at + 1 :] if len(one.cells) > 1]
+        if period is not None and len(keys) > 1 and not is_stamp(" ".join(row.cells[1:])):
+            yield from _by_rows(table, row.cells, rows, period, reach)
+            return
+        if len(set(months.values())) > 2:
+            reach = 0 if reach is None and 0 not in months else reach
+            for column, month in months.items():
+                yield from _column(table, row.cells, rows, column, reach, [month] * len(rows))
+            return
+    raise InputError(
+        f"File '{table.name}' is neither a result of SWAT or SWAT+ nor a table of flows; title its "
+        "columns reach, month and flow, or reach and Jan to Dec."
+    )
+
+
+def _titled_month(key: str) -> int:
+    numbered = _NUMBERED_MONTH.fullmatch(key)
+    return int(numbered[1]) if numbered else month_number(key) or 0
+
+
+def _by_rows(
+    table: TextTable, titles: list[str], rows: list[Row], period: int, reach: int | None
+) -> Iterator[Record]:
+    keys, texts = [title_key(title) for title in titles], [_cell(row, period) for row in rows]
+    months: Sequence[float]
+    if rows and all(map(month_number, texts)):
+        months = [month_number(text) or 0 for text in texts]
+    elif rows and table.number(texts[0]) is None:
+        texts = [text + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text)) for text in texts]
+        days = read_stamps(texts, [row.line for row in rows], table.name).days
+        months = (
+            days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12 + 1
+        ).tolist()
+    else:
+        months = table.numbers(rows, period, titles[period]).tolist()
+    others = [
+        at for at, key in enumerate(keys) if at != reach and key not in (*_MONTH, "", "year", "day")
+    ]
+    named = [at for at in others if _FLOW.fullmatch(keys[at])]
+    if len(others) == 1 and not keys[others[0]].isdigit():
+        named = others
+    if len(named) == 1 and (reach is not None or len(others) == 1):
+        if keys[named[0]].endswith(("ls", "cfs", "ft3s")):
+            raise InputError(f"Give column '{titles[named[0]]}' of '{table.name}' in m³/s.")
+        yield from _column(table, titles, rows, named[0], reach, months)
+    elif reach is None and not named:
+        for column in others:
+            records = _column(table, titles, rows, column, None, months)
+            yield from ((line, titles[column], month, flow) for line, _, month, flow in records)
+    else:
+        raise InputError(
+            f"It is not clear which columns of '{table.name}' hold the reach and its flow; title "
+            "them 'reach' and 'flow'."
+        )
+
+
+def _column(
+    table: TextTable,
+    titles: list[str],
+    rows: list[Row],
+    column: int,
+    reach: int | None,
+    months: Sequence[float],
+) -> Iterator[Record]:
+    """The cells that are not empty."""
+    for row, month in zip(rows, months):
+        name = _ANY_REACH if reach is None else _cell(row, reach)
+        if reach is not None and not name:
+            raise InputError(f"Line {row.line} of '{table.name}' names no reach.")
+        if _cell(row, column):
+            yield row.line, name, month, float(table.numbers([row], column, titles[column])[0])
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
