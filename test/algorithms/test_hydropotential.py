@@ -61,4 +61,4 @@ def test_flows_that_do_not_fit_are_refused():
     with pytest.raises(QgsProcessingException, match="No reach"):
         sites(FLOWS=data("formats/swat_output.rch"), REACH_FIELD="HYRIV_ID")
     with pytest.raises(QgsProcessingException, match="Give a flow file"):
-        sites(RIVERS=renamed_rivers(name=["a"]))
+        sites(RIVERS=renamed_rivers(river=["a"]))
