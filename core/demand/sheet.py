@@ -160,11 +160,13 @@ class Sheet:
         """The rows' times, where the table has dates or times of day."""
         columns = self.stamp_columns
         parts = [self.find(*titles) for titles in (_YEAR, _MONTH, _DAY, _HOUR, _MINUTE)]
+        utc = self.find(*_DATE) if self.find("local_time") is not None else None
+        if utc is not None:
+            return Stamps(self.times(utc).minute, is_utc=True)
         if not columns:
             return self._numeric_stamps(parts)
         is_utc = [at for at in columns if "utc" in self.titles[at].lower()]
-        named = [self.find(*_DATE)] if self.find("local_time") is not None else is_utc
-        column = next((at for at in named if at is not None and at in columns), columns[0])
+        column = (is_utc or columns)[0]
         texts = self.texts(column)
         if len(columns) == 2:
             date, time = sorted((self.texts(at) for at in columns), key=lambda one: ":" in one[-1])
@@ -174,6 +176,10 @@ class Sheet:
             texts = [f"{one} {hour}:00" for one, hour in zip(texts, self.texts(parts[3]))]
         stamps = read_stamps(texts, self.lines, self.name)
         return Stamps(stamps.minute, stamps.is_utc or bool(is_utc))
+
+    def times(self, column: int) -> Stamps:
+        """One column of dates with times."""
+        return self._serials(column) or read_stamps(self.texts(column), self.lines, self.name)
 
     def counter(self) -> FloatArray | None:
         """The column that numbers the rows of a table without dates, if there is one."""
@@ -207,12 +213,14 @@ class Sheet:
                 year[:] = 2000
             minute = 60 * hour + minute
             return Stamps(from_calendar(year, month, day, minute, self.lines, self.name))
-        column = self.find(*_DATE)
-        if column is not None and self.is_value[column]:
-            serial = self.numbers(column)
-            if ((serial > 20_000) & (serial < 80_000)).all():
-                return from_serials(serial)
-        return None
+        column = self.find(*_DATE, "time(UTC)")
+        return None if column is None else self._serials(column)
+
+    def _serials(self, column: int) -> Stamps | None:
+        if not self.is_value[column] or column in self.stamp_columns:
+            return None
+        serial = self.numbers(column)
+        return from_serials(serial) if ((serial > 20_000) & (serial < 80_000)).all() else None
 
 
 def _pattern(row: Row) -> tuple[bool, ...]:

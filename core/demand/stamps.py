@@ -125,7 +125,7 @@ def _split(text: str) -> tuple[tuple[int, int, int, bool], int, bool] | None:
 def _date(text: str) -> tuple[int, int, int, bool] | None:
     """The year, day and month, and whether the last two may be the other way round."""
     words = re.split(r"[\s,./-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text).strip("."))
-    if len(words) != 3:
+    if len(words) != 3 or re.search(r"\d,\d", text):
         return None
     named = [month_number(word) for word in words if not word.isdigit()]
     numbers = [int(word) for word in words if word.isdigit()]

@@ -10,7 +10,7 @@ from pyproj import Geod
 
 from ...arrays import FloatArray
 from ...demand.sheet import Sheet, Source, title_key
-from ...demand.stamps import MINUTES_A_DAY, Stamps, read_stamps
+from ...demand.stamps import MINUTES_A_DAY, Stamps
 from ...demand.year import dated_year, in_order, undated_year
 from ...errors import InputError
 from ...geometry.frame import Frame
@@ -36,8 +36,9 @@ class Weather:
         stamps, place = sheet.stamps(), _place(sheet)
         progress.check()
         is_pvgis = sheet.find("H_sun", "G(h)") is not None
-        says_utc = sheet.says(r"\bin UTC\b") or sheet.find("local_time") is not None
-        if stamps and (is_pvgis or says_utc):
+        if is_pvgis or sheet.says(r"\bin UTC\b"):
+            if stamps is None:
+                raise InputError(f"File '{sheet.name}' is in UTC but has lost its column of times.")
             stamps = Stamps(stamps.minute, is_utc=True)
         if place and frame:
             ends = (place.longitude_deg, place.latitude_deg)
@@ -53,7 +54,7 @@ class Weather:
         """Local standard time less UTC: as the file has it, or else by the longitude."""
         sheet, local = self.sheet, self.sheet.find("local_time")
         if self.stamps and local is not None:
-            clock = read_stamps(sheet.texts(local), sheet.lines, sheet.name)
+            clock = sheet.times(local)
             # Summer time is always the later one.
             return int(np.floor((clock.minute - self.stamps.minute).min() / 60 + 0.5))
         return round(self.known_place("is in UTC").longitude_deg / 15)
