@@ -56,8 +56,17 @@ def make_resources(
         wind_factor = _RelativeYield(wind_speed, speed_m_s, partial(mean_output, wind=wind))
     if pv_kw_per_kwp is None:
         pv_kw_per_kwp = modelled_pv(latitude_deg, solar)
+        progress.info(
+            f"With no PV file, the sun is modelled for latitude {latitude_deg:.1f}° and "
+            f"{solar.irradiation_kwh_m2_yr:,.0f} kWh/m² a year: "
+            f"{pv_kw_per_kwp.sum():,.0f} kWh for each kWp."
+        )
     if wind_kw_per_kw is None and speed_m_s:
         wind_kw_per_kw = modelled_wind(speed_m_s, wind)
+        progress.info(
+            f"With no wind file, the wind is modelled for a mean of {speed_m_s:.1f} m/s at "
+            f"{wind.speed_height_m:g} m: {wind_kw_per_kw.sum():,.0f} kWh a year for each kW."
+        )
     return Resources(pv_kw_per_kwp, wind_kw_per_kw, pv_factor, wind_factor, hydro)
 
 
