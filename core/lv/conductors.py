@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from ..arrays import FloatArray, IntArray
 from ..tree import RadialTree
 from .passes import any_by_label
 
@@ -22,8 +22,8 @@ _ROUNDING = 1e-12
 
 def choose_conductors(
     tree: RadialTree, cost: FloatArray, drop: FloatArray, limit: float
-) -> tuple[IntArray, BoolArray]:
-    """Each segment's conductor, and for each node whether its tree can keep within `limit`.
+) -> IntArray:
+    """Each segment's conductor. A tree that cannot keep within `limit` gets the strongest.
 
     `cost` and `drop` have a row a node and a column a conductor, in order of falling drop. A
     conductor that cannot carry a segment's current has an infinite cost.
@@ -53,7 +53,7 @@ def choose_conductors(
             options = np.minimum(choice[at] + np.arange(min(width, sizes)), sizes - 1)
             table = _Tables(feeders.keep(kept)[0], cost[at, options], drop[at, options], budgets)
             choice[at[:, 0]] = options[np.arange(len(at)), table.solve(limit)]
-    return choice, possible
+    return np.where(possible, choice, strongest)
 
 
 class _Tables:
@@ -71,7 +71,7 @@ class _Tables:
         self.least = np.where(np.isfinite(self.cost), self.drop, np.inf).min(axis=1)
         self.least_above = tree.sum_upstream(self.least[self.place])[order]
         self.most_above = tree.sum_upstream(drop[:, 0])[order]
-        self.low, self.per_step = np.zeros(count), np.zeros(count)
+        self.low, self.per_step = np.zeros(count), np.full(count, 1 / _ROUNDING)
         # Column 0 answers a budget that nothing meets.
         self.value, self.used = np.zeros((2, count, budgets + 1))
         self.value[:, 0] = np.inf

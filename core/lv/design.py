@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, renumber
+from ..arrays import NONE, FloatArray, IntArray, renumber
 from ..geometry.barriers import NO_BARRIERS, Barriers
 from ..geometry.graphs import batches_of_groups
 from ..geometry.plane import FLAT, Plane, distance, spatial_order
@@ -15,16 +15,13 @@ from ..geometry.segments import NO_SEGMENTS
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from .catalogue import Catalogue
-from .exchange import straighten
-from .graph import Context, Graph, Loads, shortest_graph
+from .graph import Context, Loads, shortest_graph
+from .layout import wire
 from .model import LvDesigns
 from .passes import any_by_label, first_by_label, least_by_label
 from .splitting import split
 from .waypoints import Waypoints
-from .wiring import Wiring, wire
-
-_LEAST_BURDEN = 0.05
-"""Where the load adds less than this share to the cost, the shortest tree is kept."""
+from .wiring import Wiring
 
 
 def design_networks(
@@ -97,7 +94,8 @@ def _design_all(loads: Loads, group: IntArray, context: Context) -> Iterator[Wir
         parted = (graph.networks_by_group(group) > 1)[group]
         pending += _batches(loads.take(parted), network[parted])
         graph = graph.of_networks(any_by_label(network, ~parted, graph.count))
-        wiring, is_sound = _best_wiring(graph, context)
+        wiring = wire(graph, context)
+        is_sound = np.bincount(wiring.network, minlength=graph.count) > 0
         name = loads.index[first_by_label(network, graph.count)]
         yield replace(wiring, network=name[wiring.network])
         done += int(is_sound[network].sum())
@@ -114,16 +112,3 @@ def _batches(
     group = renumber(group)
     batches = (rows[np.argsort(group[rows], kind="stable")] for rows in batches_of_groups(group))
     return [(loads.take(rows), group[rows] - group[rows[0]], may_save) for rows in batches]
-
-
-def _best_wiring(graph: Graph, context: Context) -> tuple[Wiring, BoolArray]:
-    """The cheapest sound design of each network that has one, and which networks have."""
-    wiring, first = wire(graph, context)
-    burdened = graph.of_networks((first.burden > _LEAST_BURDEN) & ~first.is_hopeless)
-    if not len(burdened):
-        return wiring, np.isfinite(first.cost_yr)
-    context.progress.check()
-    other, second = wire(straighten(burdened, first.burden), context)
-    better = second.cost_yr < first.cost_yr
-    kept = [wiring.where(~better[wiring.network]), other.where(better[other.network])]
-    return Wiring.joined(kept), better | np.isfinite(first.cost_yr)

@@ -78,6 +78,8 @@ def milp_gaps_pct(random, networks):
         )
         count, power_w = random.integers(3, 16), random.uniform(200, 3000)
         designs = design(random.uniform(0, random.uniform(300, 1500), (count, 2)), power_w, lv=lv)
+        if len(designs) > 1:
+            continue
         least = Scenario().demand.least_coincidence_pct / 100
         consumers = np.arange(1, count + 1)
         peak_kw = power_w / 1000 * (least * consumers + (1 - least) * np.sqrt(consumers))

@@ -1,0 +1,93 @@
+"""From a spanning tree to the cheapest network that keeps all limits, where there is one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import NONE, BoolArray, FloatArray, sum_by_label
+from ..network import Network
+from ..tree import RadialTree
+from .catalogue import Catalogue, loss_hours
+from .exchange import straighten
+from .graph import Context, Graph
+from .junctions import shorten
+from .passes import any_by_label
+from .poles import spans
+from .siting import place_sources
+from .sizing import size_lines
+from .wiring import Wiring, cheaper
+
+_LEAST_BURDEN = 0.05
+"""Where the load adds less than this share to the cost, the shortest tree is kept."""
+_BURDEN_TOO_LONG = 0.15
+_BURDEN_OVERLOADED = 3.0
+_HOPELESS_REACH = 1.6
+_HOPELESS_DROP = 4.0
+"""So many times beyond a limit, no other topology is tried."""
+
+
+def wire(graph: Graph, context: Context) -> Wiring:
+    """The networks that one source can serve: on the shortest tree, or on a straighter one."""
+    shortest, burden = _attempt(graph, context)
+    burdened = graph.of_networks(burden > _LEAST_BURDEN)
+    if not len(burdened):
+        return shortest
+    context.progress.check()
+    straighter = _attempt(straighten(burdened, burden), context)[0]
+    return cheaper(shortest, straighter, context.catalogue, graph.count)
+
+
+def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
+    """The sound networks on this forest, and how much each network needs shorter paths."""
+    catalogue, lv, count = context.catalogue, context.catalogue.lv, graph.count
+    is_shared = np.bincount(graph.network, minlength=count) > 1
+    wiring, tree, hours = _lay_out(graph, context)
+
+    def anywhere(marked: BoolArray) -> BoolArray:
+        return any_by_label(wiring.network, marked, count)
+
+    kva, most_kva = wiring.flow_kw / lv.power_factor, catalogue.transformer_kva.max()
+    reach = tree.sum_upstream(wiring.length_m) / (lv.max_reach_m or np.inf)
+    drop = tree.sum_upstream(kva * wiring.length_m) * catalogue.drop_pu_kva_m[-1]
+    drop /= lv.max_drop_pct / 100
+    too_large, too_long = anywhere(kva > most_kva) & is_shared, anywhere(reach > 1)
+    overloaded = anywhere((drop > 1) | (kva * (wiring.length_m > 0) > catalogue.rating_kva.max()))
+    tried = ~(too_large | too_long | overloaded)[wiring.network]
+    sound = size_lines(wiring.where(tried), hours[tried], catalogue, count)
+    too_large |= any_by_label(sound.network, sound.kva > most_kva, count) & is_shared
+    sound = sound.where(~too_large[sound.network])
+
+    burden = _burden(sound, catalogue, count)
+    burden[np.isinf(burden)] = np.where(too_long, _BURDEN_TOO_LONG, _BURDEN_OVERLOADED)[
+        np.isinf(burden)
+    ]
+    burden[too_large | anywhere((reach > _HOPELESS_REACH) | (drop > _HOPELESS_DROP))] = 0
+    return sound, burden
+
+
+def _lay_out(graph: Graph, context: Context) -> tuple[Wiring, RadialTree, FloatArray]:
+    """Lines, sources, poles and service drops with their peaks, and each segment's loss hours."""
+    catalogue, lv = context.catalogue, context.catalogue.lv
+    graph, sites = place_sources(shorten(graph, context), context)
+    loads = graph.loads
+    tree = RadialTree(np.append(graph.rooted(sites).parent, graph.node))
+    lines = Network.straight(tree, np.concatenate([graph.nodes.xy, loads.xy]), context.plane)
+    network = np.append(graph.nodes.network, graph.network)
+    consumer = np.append(np.full(len(graph), NONE), loads.index)
+
+    def carried(values: FloatArray) -> FloatArray:
+        return tree.sum_downstream(np.append(np.zeros(len(graph)), values))
+
+    flow_kw = catalogue.joint_peak_kw(carried(loads.power_kw), carried(loads.power_kw**2))
+    has_poles = any_by_label(network, lines.has_line, graph.count)[network] & (consumer == NONE)
+    poles = spans(lines.length_m, lv.max_span_m) * has_poles * lv.poles
+    wiring = Wiring.unsized(lines, network, consumer, poles, flow_kw)
+    return wiring, tree, loss_hours(flow_kw, carried(loads.energy_kwh_yr))
+
+
+def _burden(wiring: Wiring, catalogue: Catalogue, count: int) -> FloatArray:
+    """What each network's load adds to the cost of the cheapest lines, as a share of that."""
+    idle_yr = wiring.length_m * catalogue.owning_m_yr.min()
+    idle_yr = idle_yr + wiring.poles * catalogue.pole_price * catalogue.yearly
+    idle_yr = np.maximum(sum_by_label(wiring.network, idle_yr, count), 1e-9)
+    return np.asarray(wiring.totals_yr(catalogue, count) / idle_yr - 1)
