@@ -10,7 +10,6 @@ from shapely.geometry import LineString
 from shapely.ops import unary_union
 
 from ..arrays import BoolArray, FloatArray
-from .plane import distance
 from .segments import NO_SEGMENTS, SegmentIndex
 from .shapes import Kind, Shapes
 
@@ -70,12 +69,6 @@ class Barriers:
     def block(self, lines: FloatArray) -> BoolArray:
         """Whether each line touches a barrier, or lies wholly inside one."""
         return self.crossed_by(lines) | self.contain(lines[:, 0])
-
-    def clearance_m(self, xy: FloatArray) -> FloatArray:
-        """The distance from each point to the nearest barrier line or outline."""
-        if self._index is None:
-            return np.full(len(xy), np.inf)
-        return distance(xy, self._index.nearest(xy)[1])
 
 
 NO_BARRIERS = Barriers()

@@ -65,11 +65,6 @@ class SegmentIndex:
         bound_m = reach_m.max(initial=0) + 1
         return np.asarray(self._tree.query(xy, distance_upper_bound=bound_m)[0] <= reach_m)
 
-    def spots_near(self, xy: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
-        """Up to `count` spots along the segments near each point: their segments and places."""
-        piece = self._tree.query(xy, k=list(range(1, min(count, self._tree.n) + 1)))[1]
-        return self._owner[piece], self._tree.data[piece]
-
     def _nearby(self, xy: FloatArray, count: int) -> tuple[IntArray, FloatArray, FloatArray]:
         """The segments of each point's `count` nearest pieces, and the closest point on each.
 

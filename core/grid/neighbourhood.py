@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from array import array
+
 import numpy as np
 
 from ..arrays import FloatArray, members_by_label
@@ -22,12 +24,14 @@ class Neighbourhood:
         mesh = triangulate(xy, enclosing)
         centre, radius_m = _circumcircles(mesh.xy[mesh.triangles])
         # The margin keeps a line that only ends on a circle from being lost to rounding.
-        self._circles = np.column_stack([centre, (radius_m * (1 + 1e-9) + 1e-6) ** 2]).tolist()
-        self._corners = mesh.triangles.tolist()
-        self._beside = mesh.neighbours.tolist()
+        circles = np.column_stack([centre, (radius_m * (1 + 1e-9) + 1e-6) ** 2])
+        # Flat, three entries a triangle: a country's lists of lists would not fit the CPU's cache.
+        self._circles = array("d", circles.tobytes())
+        self._corners = array("i", mesh.triangles.astype(np.intc).tobytes())
+        self._beside = array("i", (3 * mesh.neighbours).astype(np.intc).tobytes())
         triangle_at = np.zeros(len(mesh.xy), dtype=np.int64)
         triangle_at[mesh.triangles] = np.arange(len(mesh.triangles))[:, None]
-        self._first = triangle_at[mesh.vertex].tolist()
+        self._first = (3 * triangle_at[mesh.vertex]).tolist()
         self._count = len(xy)
         shared = np.bincount(mesh.vertex)[mesh.vertex] > 1
         self._twins: dict[int, list[int]] = {}
@@ -39,19 +43,19 @@ class Neighbourhood:
         """The villages around the line from (x, y) to `village`, at (x + dx, y + dy)."""
         squared = dx * dx + dy * dy or 1.0
         first = self._first[village]
-        seen, queue, found = {first, -1}, [first], set()
+        seen, queue, found = {first, -3}, [first], set()
+        circles = self._circles
         for triangle in queue:
-            found.update(self._corners[triangle])
-            for other in self._beside[triangle]:
+            found.update(self._corners[triangle : triangle + 3])
+            for other in self._beside[triangle : triangle + 3]:
                 if other in seen:
                     continue
                 seen.add(other)
-                cx, cy, radius2 = self._circles[other]
-                cx, cy = cx - x, cy - y
+                cx, cy = circles[other] - x, circles[other + 1] - y
                 along = (cx * dx + cy * dy) / squared
                 along = 0.0 if along < 0.0 else 1.0 if along > 1.0 else along
                 cx, cy = cx - along * dx, cy - along * dy
-                if cx * cx + cy * cy <= radius2:
+                if cx * cx + cy * cy <= circles[other + 2]:
                     queue.append(other)
         found.difference_update((self._count, self._count + 1, self._count + 2))
         if self._twins:

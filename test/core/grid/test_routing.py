@@ -8,6 +8,7 @@ from electriplan.core.geometry.barriers import Barriers
 from electriplan.core.geometry.shapes import Shapes
 from electriplan.core.grid.allocation import allocate_by_peak, list_shares
 from electriplan.core.grid.grouping import LINKAGES, Grouping
+from electriplan.core.grid.router import make_router
 from electriplan.core.grid.routing import StraightRouter
 from electriplan.core.grid.selection import route_everyone
 from reference import routing as reference
@@ -73,18 +74,18 @@ def test_shares_sum_to_one_with_twins_rows_and_idle_villages(random):
 def test_no_line_crosses_a_barrier(random):
     xy, sources = hamlets(random, 60, 20_000), random_grid(random)
     barriers, shapes = river_and_reserve(random, 20_000)
-    router = StraightRouter(xy, sources, Grouping(), barriers)
+    router = make_router(xy, sources, barriers, grouping=Grouping())
     extensions = router.extend(router.route(random.random(len(xy)) < 0.5), np.ones(len(xy), bool))
     assert_sound(extensions, xy, sources)
     for line in extensions.network.segments:
         assert not any(shape.intersects(LineString(line)) for shape in shapes)
 
 
-def test_a_village_behind_a_barrier_taps_a_part_of_the_grid_that_it_can_see():
+def test_a_village_behind_a_barrier_goes_by_its_end_to_the_nearest_point_of_the_grid():
     wall = Barriers(Shapes.lines(np.array([[[-300.0, 500], [300, 500]]])))
     grid = np.array([[[-5000.0, 0], [5000, 0]]])
-    extensions = route_everyone(StraightRouter(np.array([[0.0, 1000]]), grid, None, wall))
-    assert 1166 < extensions.network.length_m.sum() < 1500
+    extensions = route_everyone(make_router(np.array([[0.0, 1000]]), grid, wall))
+    assert extensions.network.length_m.sum() == pytest.approx(np.hypot(300, 500) + 500, abs=3)
 
 
 @given(randoms)
