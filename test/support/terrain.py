@@ -1,12 +1,14 @@
 """Raster files for tests, and Namanjavira from its raw files."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsVectorLayer
+from scipy.spatial import cKDTree
 
-from .data import data
+from .data import data, read_with_ogr
 from .qgis import ORIGIN, UTM, run
 
 
@@ -51,3 +53,19 @@ def namanjavira_substations():
     """The CSV as QGIS loads it."""
     address = Path(data("namanjavira/substations.csv")).resolve().as_uri()
     return QgsVectorLayer(f"{address}?xField=X&yField=Y&crs=EPSG:32737", "subs", "delimitedtext")
+
+
+@cache
+def _road_spots():
+    return cKDTree(_spots(filter(None, read_with_ogr(data("namanjavira/roads.shp"))[0])))
+
+
+def share_by_road(lines, reach_m):
+    """The share of the lines' length that lies near a road of Namanjavira."""
+    away_m = _road_spots().query(_spots(line["geometry"] for line in lines))[0]
+    return float(np.mean(away_m <= reach_m))
+
+
+def _spots(lines, step_m=40):
+    steps = ((line, np.arange(step_m / 2, line.length, step_m)) for line in lines)
+    return np.array([line.interpolate(at).coords[0] for line, along in steps for at in along])
