@@ -55,7 +55,8 @@ def _describe(name: str, result: Any, surface: str) -> list[Figure]:
     lines = qgis.rows(result["MV_LINES"])
     ends = np.concatenate([line["geometry"].coords for line in lines])
     frame, length_m = Frame.around(ends, _CRS), np.array([line["length_m"] for line in lines])
-    ground = Surface(Raster(*read_raster(surface), _CRS), frame)
+    values, transform = read_raster(surface)
+    ground = Surface(Raster(values, transform, _CRS), frame)
     penalty = ground.along(frame.to_metres(ends, _CRS).reshape(-1, 2, 2))[0]
     return [
         Figure(f"{name}, villages", qgis.column(result["OUTPUT"], "mode").count("grid")),
@@ -67,7 +68,7 @@ def _describe(name: str, result: Any, surface: str) -> list[Figure]:
         ),
         Figure(
             f"{name}, investment over the terrain",
-            length_m @ penalty * _LINE_COST_M / 1e6,
+            float(length_m @ penalty) * _LINE_COST_M / 1e6,
             "million",
         ),
     ]

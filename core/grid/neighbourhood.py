@@ -43,7 +43,8 @@ class Neighbourhood:
         """The villages around the line from (x, y) to `village`, at (x + dx, y + dy)."""
         squared = dx * dx + dy * dy or 1.0
         first = self._first[village]
-        seen, queue, found = {first, -3}, [first], set()
+        seen, queue = {first, -3}, [first]
+        found: set[int] = set()
         circles = self._circles
         for triangle in queue:
             found.update(self._corners[triangle : triangle + 3])
