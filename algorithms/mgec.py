@@ -6,6 +6,7 @@ from typing import Any
 
 from ..core.clustering.mgec import mgec
 from ..core.report import cluster_tables as tables
+from ..core.units import POWER_W
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
@@ -39,7 +40,9 @@ class Mgec(Algorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         scenario, progress = job.scenario(), job.progress
         places = job.places("INPUT", progress.part(0, 0.15))
-        power_w = places.numbers(job.text("POWER_FIELD"), progress, scenario.demand.power_w)
+        power_w = places.numbers(
+            job.text("POWER_FIELD"), progress, scenario.demand.power_w, usual=POWER_W
+        )
         barriers = job.barriers("BARRIERS", places.frame)
         clusters = mgec(
             places.xy,

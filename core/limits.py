@@ -33,6 +33,16 @@ RASTER_CELLS = Limit(
 """Held in memory at once."""
 SURFACE_CELLS = Limit(100_000_000, "cells", "choose a coarser resolution, or clip the elevation")
 GRID_POINTS = Limit(5_000_000, "points", "choose a coarser resolution, or only populated points")
+POPULATED_CELLS = Limit(
+    12_000_000, "populated cells", "clip it to a region, or sum it into larger cells"
+)
+HOUSEHOLDS = Limit(
+    10_000_000, "households", "clip it to a region, and check that it holds people, not a density"
+)
+MERGED_DISCS = Limit(
+    3_000_000, "points", "give a smaller distance, leave out thin cells, or work by region"
+)
+"""In one triangulation, which takes about 2 kB a point."""
 SCANNED_CELLS = Limit(
     20_000_000_000, "cells", "clip it to the study area, or resample it to larger cells"
 )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
+from ..arrays import FloatArray, IntArray, sum_by_label
 from ..network import Network
-from ..tree import RadialTree
 
 
 @dataclass(frozen=True)
@@ -42,10 +41,3 @@ class Clusters:
     @property
     def site_xy(self) -> FloatArray:
         return self.network.xy[self.centre]
-
-    def without_lines(self, dropped: BoolArray) -> Clusters:
-        """The same clusters, the `dropped` ones with no network."""
-        loose = np.append(dropped, False)[self.label]
-        tree = RadialTree(np.where(loose, NONE, self.network.tree.parent))
-        network = Network(tree, self.network.xy, np.where(loose, 0.0, self.network.length_m))
-        return replace(self, reach_m=np.where(dropped, 0.0, self.reach_m), network=network)

@@ -17,9 +17,6 @@ from .graphs import components, components_within, triangulate
 from .plane import FLAT, Plane, distance
 from .shapes import Kind, Shapes
 
-MOST_DISCS = 3_000_000
-"""What one union may take: about 2 kB a disc is needed at once."""
-
 _STEP_RAD = np.pi / 12
 # Discs that only touch are joined by a neck some centimetres wide, which a polygon can hold.
 _TOUCH_M = 1e-5

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label, renumber
-from ..errors import InputError
-from ..geometry.discs import MOST_DISCS, unite_discs
+from ..geometry.discs import unite_discs
 from ..geometry.graphs import batches_of_groups, components, occupied_cells
 from ..geometry.plane import FLAT, Plane, spatial_order
+from ..limits import MERGED_DISCS
 from ..progress import SILENT, Progress
 from .model import Settlements, join_polygons
 
@@ -64,10 +64,5 @@ def _separate_batches(xy: FloatArray, radius_m: float, plane: Plane) -> list[Int
         for batch in batches_of_groups(renumber(group[members]))
     ]
     largest = max(len(batch) for batch in batches)
-    if largest > MOST_DISCS:
-        raise InputError(
-            f"Buffers of {radius_m:g} m run together over about {largest:,} points, and at most "
-            f"{MOST_DISCS:,} can be merged. Give a smaller distance, leave out thinly "
-            "peopled cells, or work by region."
-        )
+    MERGED_DISCS.check(largest, f"the land where buffers of {radius_m:g} m run together")
     return batches

@@ -11,10 +11,11 @@ import numpy as np
 
 from ..arrays import NONE, FloatArray, IntArray, inverse_order, members_by_label
 from ..errors import InputError
-from ..geometry.discs import MOST_DISCS, unite_discs
+from ..geometry.discs import unite_discs
 from ..geometry.graphs import components
 from ..geometry.plane import FLAT, Plane, spatial_order
 from ..geometry.shapes import Shapes, hulls
+from ..limits import MERGED_DISCS
 from ..progress import SILENT, Progress
 from .dbscan import dbscan
 from .model import Settlements, join_polygons
@@ -50,7 +51,7 @@ def dense_settlements(
 
 def _outline(xy: FloatArray, eps_m: float, plane: Plane) -> tuple[Shapes, float]:
     """Steps within a cluster are at most Eps, so discs of half that make one shape of it."""
-    if len(xy) <= MOST_DISCS:
+    if len(xy) <= MERGED_DISCS.most:
         union = unite_discs(xy, eps_m / 2, plane)
         if len(union.outlines) == 1:
             return union.outlines, float(union.area_m2[0])

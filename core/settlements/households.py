@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..geometry.plane import spatial_order
+from ..limits import HOUSEHOLDS
 from .population import Cells
 
-MOST_HOUSEHOLDS = 10_000_000
 _CURVE_BITS = 20
 
 
@@ -35,11 +35,7 @@ def place_households(cells: Cells, people_per_household: float, seed: int) -> Ho
     cell is within one household of its share, and thinly peopled land is not rounded away.
     """
     total = float(cells.people.sum())
-    if total / people_per_household > MOST_HOUSEHOLDS:
-        raise InputError(
-            f"The raster holds {total:,.0f} people, which is over {MOST_HOUSEHOLDS:,} households. "
-            "Clip it to a region, and check that its values are people in a cell, not a density."
-        )
+    HOUSEHOLDS.check(total / people_per_household, "the population raster")
     order = spatial_order(cells.xy)
     order = order[np.argsort(_hilbert_index(cells.xy[order]), kind="stable")]
     so_far = np.floor(np.cumsum(cells.people[order]) / people_per_household + 1e-6).astype(int)

@@ -11,13 +11,10 @@ from ..arrays import FloatArray, combine
 from ..errors import InputError
 from ..geometry.frame import Frame
 from ..geometry.raster import Raster
-from ..limits import Limit
+from ..limits import POPULATED_CELLS
 from ..progress import SILENT, Progress
 from ..text.wording import sentence
 
-POPULATED_CELLS = Limit(
-    12_000_000, "populated cells", "clip it to a region, or sum it into larger cells"
-)
 _FAR_ABOVE_ANY_CELL = 1e9
 
 

@@ -50,7 +50,7 @@ def test_the_seed_alone_decides_the_places():
     assert place_households(whole, 5, 2).xy != pytest.approx(xy)
 
 
-@pytest.mark.parametrize(("people", "message"), [(2, "fewer than one"), (9e8, "Clip it")])
+@pytest.mark.parametrize(("people", "message"), [(2, "fewer than one"), (9e8, "clip it")])
 def test_too_few_or_too_many_people_are_refused(people, message):
     with pytest.raises(InputError, match=message):
         place_households(cells_of([[people]])[1], 5, 1)
