@@ -67,3 +67,8 @@ USER_TYPES = Limit(1_000, "types of user", "give users of one kind the same name
 RIVER_SAMPLES = Limit(
     20_000_000, "heights to sample", "clip it to the study area, or space the samples wider"
 )
+HIERARCHY_MEMBERS = Limit(
+    40_000_000,
+    "consumers in all its stored clusters",
+    "split the area, raise offgrid.merges_a_layer, or use 'Plan electrification'",
+)

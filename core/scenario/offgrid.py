@@ -11,4 +11,33 @@ from .declare import CILLER, Section, setting
 class Offgrid(Section):
     """Cost-driven clustering."""
 
-    margin_steps: int = setting(10, "", "Steps of rising cost margin", CILLER, low=1, high=1000)
+    most_consumers: int = setting(
+        4000, "", "Most consumers on one LV network", CILLER, low=1, high=100_000
+    )
+    longest_side_m: float = setting(
+        8000.0, "m", "Side of the square that must hold an LV network", CILLER, high=1e6
+    )
+    margin_steps: int = setting(
+        10,
+        "",
+        "Cost margins of the enhanced method, from none to no bound",
+        CILLER,
+        low=2,
+        high=1000,
+    )
+    margin_multiplier: float = setting(
+        100.0, "", "Its last bounded margin, in times the largest refused difference", CILLER
+    )
+    merges_a_layer: int = setting(
+        100, "", "Merges between the layers that it stores", CILLER, low=1, high=1e9
+    )
+    trial_designs: float = setting(
+        12.0,
+        "",
+        "Most times that a consumer is designed, on average, to settle the least-cost method's "
+        "close choices",
+        high=1000,
+    )
+    plan_trial_consumers: int = setting(
+        40_000, "", "Most consumers in all such designs of one plan", high=1e9
+    )

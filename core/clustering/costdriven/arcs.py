@@ -1,0 +1,57 @@
+"""The connections that clustering may make, and the limits of an LV network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import BoolArray, FloatArray, IntArray
+from ...geometry.barriers import NO_BARRIERS, Barriers
+from ...geometry.graphs import delaunay_edges
+from ...geometry.plane import FLAT, Plane
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most consumers of one LV network, and the side of the square that holds them."""
+
+    consumers: int
+    side_m: float
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Pairs of nodes, from the shortest to the longest."""
+
+    ends: IntArray
+    length_m: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def where(self, kept: BoolArray | IntArray) -> Arcs:
+        return Arcs(self.ends[kept], self.length_m[kept])
+
+    def inside(self, label: IntArray) -> BoolArray:
+        """The arcs whose ends have the same label."""
+        return np.asarray(label[self.ends[:, 0]] == label[self.ends[:, 1]])
+
+    def between(self, label: IntArray) -> Arcs:
+        """The shortest arc between each two labels, with the labels as its ends."""
+        one, other = label[self.ends[:, 0]], label[self.ends[:, 1]]
+        apart = np.flatnonzero(one != other)
+        low, high = np.minimum(one, other)[apart], np.maximum(one, other)[apart]
+        first = np.sort(np.unique(low * (label.max() + 1) + high, return_index=True)[1])
+        return Arcs(np.column_stack([low[first], high[first]]), self.length_m[apart[first]])
+
+
+def delaunay_arcs(xy: FloatArray, barriers: Barriers = NO_BARRIERS, plane: Plane = FLAT) -> Arcs:
+    """The Delaunay arcs that touch no barrier."""
+    ends = delaunay_edges(xy).astype(np.int64)
+    if barriers:
+        ends = ends[~barriers.block(xy[ends])]
+    length_m = plane.length_m(xy[ends[:, 0]], xy[ends[:, 1]])
+    # Rounding keeps a projection's noise from ordering arcs of equal length.
+    order = np.lexsort((ends[:, 1], ends[:, 0], np.round(length_m, 4)))
+    return Arcs(ends[order], length_m[order])

@@ -1,0 +1,77 @@
+"""Groups of consumers as rows of sums, so that joining and parting are adding and subtracting."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable, Protocol
+
+import numpy as np
+
+from ...arrays import FloatArray, IntArray, sum_by_label
+
+COUNT, LINE_M, WEIGHT, X, Y, SQUARES, LOAD = range(7)
+"""A row's columns. `X`, `Y` and `SQUARES` are weighted; the caller's own start at `LOAD`."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """What can be told of groups from their sums."""
+
+    sums: FloatArray
+
+    @property
+    def consumers(self) -> FloatArray:
+        return self.sums[:, COUNT]
+
+    @property
+    def line_m(self) -> FloatArray:
+        """The length of the tree that joins each group."""
+        return np.maximum(self.sums[:, LINE_M], 0)
+
+    @property
+    def load(self) -> FloatArray:
+        # Subtracting can leave a rounding error below zero.
+        return np.maximum(self.sums[:, LOAD:], 0)
+
+    @property
+    def centre_xy(self) -> FloatArray:
+        return self.sums[:, X : Y + 1] / np.maximum(self.sums[:, WEIGHT, None], 1e-12)
+
+    @property
+    def spread_m(self) -> FloatArray:
+        """The weighted root mean square of the distances to the centre."""
+        sums, weight = self.sums, np.maximum(self.sums[:, WEIGHT], 1e-12)
+        square_m2 = (sums[:, SQUARES] - (sums[:, X] ** 2 + sums[:, Y] ** 2) / weight) / weight
+        # No consumer is further off than the tree is long, whatever rounding says.
+        return np.asarray(np.minimum(np.sqrt(np.maximum(square_m2, 0)), self.line_m))
+
+
+class GroupCosts(Protocol):
+    """Quick estimates, a year."""
+
+    def network_yr(self, groups: Groups) -> FloatArray:
+        """Each group's LV network."""
+
+    def cost_yr(self, groups: Groups) -> FloatArray:
+        """Each group's cheapest supply, with its network if it needs one."""
+
+
+Price = Callable[[IntArray, IntArray], FloatArray]
+"""The designed cost a year of groups that may overlap, from consumers and the group of each."""
+
+
+def sum_rows(label: IntArray, rows: FloatArray, count: int) -> FloatArray:
+    """Sum the `rows` of each of `count` labels."""
+    return np.column_stack([sum_by_label(label, column, count) for column in rows.T])
+
+
+def boxes_by_label(label: IntArray, box: FloatArray) -> FloatArray:
+    """The box round each label's boxes. A box is (x, y, -x, -y) at its least, so minima join it."""
+    order = np.argsort(label, kind="stable")
+    first = np.flatnonzero(np.diff(label[order], prepend=-1))
+    return np.asarray(np.minimum.reduceat(box[order], first))
+
+
+def side_m(box: FloatArray) -> FloatArray:
+    """The longer side of each box."""
+    return np.asarray(-np.minimum(box[..., 0] + box[..., 2], box[..., 1] + box[..., 3]))

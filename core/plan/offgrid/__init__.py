@@ -1,0 +1,1 @@
+"""Cost-driven clustering, bound to the prices of supply and of LV networks."""

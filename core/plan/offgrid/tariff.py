@@ -1,0 +1,114 @@
+"""What a group of consumers costs under each mode of supply, from sums that can be added up."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import FloatArray, ratio
+from ...costs import Cost
+from ...demand.coincidence import coincidence
+from ...demand.consumers import Consumers
+from ...lv.catalogue import Catalogue
+from ...supply.grid import grid_option
+from ...supply.loads import Loads
+from ...supply.offer import Offer
+from ...supply.option import Mode
+from ..options import meters
+from ..own import own_systems
+
+ENERGY, PEAK, CONSUMERS, BY_DAY, ALONE, AT_PLACE, ACCESS, CUT_OFF = range(8)
+"""A load's columns. The first four are `Offer.tally`."""
+
+_USUAL_CONSUMERS = 100
+
+
+def consumer_loads(consumers: Consumers, offer: Offer, access_yr: FloatArray | None) -> FloatArray:
+    """A row for each consumer. `access_yr` is the cost of an MV line to each one's place."""
+    if access_yr is None:
+        access_yr = np.zeros(len(consumers))
+    return np.column_stack(
+        [
+            offer.tally(consumers),
+            own_systems(consumers, offer).systems.cost_yr,
+            consumers.energy_kwh_yr * _yield_factor(consumers.xy, offer),
+            np.where(np.isfinite(access_yr), access_yr, 0.0),
+            ~np.isfinite(access_yr),
+        ]
+    )
+
+
+def _yield_factor(xy: FloatArray, offer: Offer) -> FloatArray:
+    """How much dearer a usual mini-grid is at each place than at the study's mean sun and wind."""
+    if (offer.resources.pv_factor(xy) == 1).all() and (offer.resources.wind_factor(xy) == 1).all():
+        return np.ones(len(xy))
+    demand, size = offer.scenario.demand, np.full(len(xy), _USUAL_CONSUMERS)
+    energy, peak_kw = size * demand.energy_kwh_yr, size * demand.power_w / 1000
+    here_yr = offer.minigrid_cost_yr(Loads(xy, size, energy[:, None], peak_kw))
+    mean_yr = offer.minigrid_pricer()(
+        energy[0], peak_kw[0], size[0], energy[0] * offer.day_share[0]
+    )
+    if not 0 < mean_yr < np.inf:
+        return np.ones(len(xy))
+    return np.minimum(here_yr / mean_yr, 10)
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """Prices rows of `consumer_loads`, summed by group. It leaves out hydro."""
+
+    offer: Offer
+    has_grid: bool = False
+
+    def cheapest_yr(
+        self, load: FloatArray, lines_yr: FloatArray, losses_kwh_yr: FloatArray
+    ) -> FloatArray:
+        """The cheapest mode of groups whose LV networks cost and lose so much."""
+        networked_yr = self.minigrid_yr(load, losses_kwh_yr)
+        if self.has_grid:
+            # A transformer stands amid its consumers, so it can be fed if most of them can.
+            reached = load[:, CONSUMERS] - load[:, CUT_OFF]
+            access_yr = ratio(load[:, ACCESS], reached * (reached > load[:, CUT_OFF]), np.inf)
+            networked_yr = np.minimum(networked_yr, self.grid_yr(load, losses_kwh_yr) + access_yr)
+        return np.asarray(np.minimum(load[:, ALONE], networked_yr + lines_yr))
+
+    def minigrid_yr(self, load: FloatArray, losses_kwh_yr: FloatArray) -> FloatArray:
+        """Generation, site and meters; infinite below the least size."""
+        minigrid = self.offer.scenario.minigrid
+        tally = load[:, :ALONE] * (1 + ratio(losses_kwh_yr, load[:, ENERGY], 0.0))[:, None]
+        tally[:, CONSUMERS] = consumers = load[:, CONSUMERS]
+        cost_yr = self.offer.tally_cost_yr(tally) * ratio(load[:, AT_PLACE], load[:, ENERGY], 1.0)
+        cost_yr += consumers * self.meter_yr[Mode.MINIGRID]
+        return np.where(consumers >= minigrid.min_consumers, cost_yr, np.inf)
+
+    def grid_yr(self, load: FloatArray, losses_kwh_yr: FloatArray) -> FloatArray:
+        """Energy, outages, transformer and meters."""
+        scenario, catalogue, consumers = self.offer.scenario, self.catalogue, load[:, CONSUMERS]
+        sent_kw = load[:, PEAK] * (1 + ratio(losses_kwh_yr, load[:, ENERGY], 0.0))
+        kva = sent_kw * coincidence(consumers, scenario.demand) / scenario.lv.power_factor
+        size, units = catalogue.transformers(kva)
+        used_kwh, lost_kwh = self._grid_rates
+        return np.asarray(
+            load[:, ENERGY] * used_kwh
+            + losses_kwh_yr * lost_kwh
+            + catalogue.transformer_cost(catalogue.transformer_price[size] * units).cost_yr
+            + consumers * self.meter_yr[Mode.GRID]
+        )
+
+    @cached_property
+    def meter_yr(self) -> dict[Mode, float]:
+        one, modes = np.ones(1), (Mode.GRID, Mode.MINIGRID)
+        return {mode: float(meters(one, mode, self.offer.scenario).cost_yr[0]) for mode in modes}
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.offer.scenario)
+
+    @cached_property
+    def _grid_rates(self) -> FloatArray:
+        """The cost of a kWh that is used, and of one that is lost."""
+        used = np.array([1.0, 0.0])
+        loads = Loads(np.zeros((2, 2)), np.ones(2, dtype=int), used[:, None], 0 * used)
+        return grid_option(loads, 1 - used, Cost.yearly(0 * used), self.offer.scenario).cost.cost_yr
