@@ -13,17 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, ratio
+from ..arrays import FloatArray, IntArray, ratio
 from ..demand.year import HOURS_A_YEAR
 from ..powerflow import PowerFlow, power_flow, reactive_kvar
 from ..scenario.grid import Grid
-from ..tree import RadialTree
 from .extension import Extensions
+from .upgrades import upgrade_greedily, upgrade_thoroughly
 
 # Loads on other branches draw their current at slightly different angles.
 _MARGIN = 0.998
-# Upgrades whose price for a volt is within this factor of the best are made in one step.
-_SAME_STEP = 1.25
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,12 @@ class Catalogue:
         return np.asarray(np.where(fits, self.moment_kw_m[:offered], 0).max(axis=1))
 
     def choose(
-        self, lines: Extensions, peak_kw: FloatArray, energy_kwh_yr: FloatArray, cost_yr_m: float
+        self,
+        lines: Extensions,
+        peak_kw: FloatArray,
+        energy_kwh_yr: FloatArray,
+        cost_yr_m: float,
+        thorough: bool,
     ) -> IntArray:
         """Each segment's row: the cheapest with its losses, or a larger one for the voltage."""
         grid, tree, length_m = self.grid, lines.network.tree, lines.network.length_m
@@ -94,26 +97,14 @@ class Catalogue:
         is_low = tree.sum_upstream(moment / self.moment_kw_m[row]) > 1
         if is_low.any():
             weak = tree.sum_downstream(is_low.astype(float)) > 0
-            row[weak] = self._upgrade(tree.keep(weak)[0], row[weak], moment[weak], cost_yr[weak])
+            usage = np.outer(moment[weak], 1 / self.moment_kw_m)
+            # A weaker conductor here could pull down nodes that are sound so far.
+            is_weaker = self.moment_kw_m < self.moment_kw_m[row[weak], None]
+            upgrade = upgrade_thoroughly if thorough else upgrade_greedily
+            row[weak] = upgrade(
+                tree.keep(weak)[0], usage, np.where(is_weaker, np.inf, cost_yr[weak])
+            )
         return np.asarray(row)
-
-    def _upgrade(
-        self, tree: RadialTree, row: IntArray, moment: FloatArray, cost_yr: FloatArray
-    ) -> IntArray:
-        """Buy the cheapest volts above the nodes that are too low, until none is."""
-        usage, nodes = np.outer(moment, 1 / self.moment_kw_m), np.arange(len(tree))
-        feeder = feeders(tree)
-        while True:
-            is_low = tree.sum_upstream(usage[nodes, row]) > 1
-            weak = np.flatnonzero(tree.sum_downstream(is_low.astype(float)) > 0)
-            relief = np.maximum(usage[weak, row[weak], None] - usage[weak], 0)
-            price = ratio(cost_yr[weak] - cost_yr[weak, row[weak], None], relief, np.inf)
-            least, best = price.min(axis=1), np.full(len(tree), np.inf)
-            np.minimum.at(best, feeder[weak], least)
-            now = np.isfinite(least) & (least <= _SAME_STEP * np.abs(best[feeder[weak]]))
-            if not now.any():
-                return row
-            row[weak[now]] = price.argmin(axis=1)[now]
 
     def solve(
         self, lines: Extensions, row: IntArray, peak_kw: FloatArray, energy_kwh_yr: FloatArray
@@ -134,12 +125,6 @@ class Catalogue:
         return Electrics(
             self.name[row], r_ohm_km, x_ohm_km, self.price[row], flow, load_pct, losses_kwh_yr
         )
-
-
-def feeders(tree: RadialTree) -> IntArray:
-    """For each node, the first node after the root on its path; a root stands for itself."""
-    is_first: BoolArray = tree.is_root | (tree.parent[tree.parent] == NONE)
-    return tree.nearest_upstream(is_first)
 
 
 def _loss_hours(lines: Extensions, peak_kw: FloatArray, energy_kwh_yr: FloatArray) -> FloatArray:

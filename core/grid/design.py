@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,8 @@ from .conductors import Catalogue, Electrics
 from .extension import Extensions
 from .selection import Priced, Stakes
 from .substations import NO_SUBSTATIONS, Substations
+
+_ON_THE_GRID_M = 0.1
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class Designer:
     energy_kwh_yr: FloatArray
     scenario: Scenario
     substations: Substations = NO_SUBSTATIONS
+    thorough: bool = False
+    """Whether to take time over the choice of conductors, as for a final design."""
 
     @cached_property
     def catalogue(self) -> Catalogue | None:
@@ -97,11 +101,13 @@ class Designer:
 
     def works(self, extensions: Extensions) -> Works:
         """Choose the conductors of lines that can be made sound, and cost everything."""
-        lines, grid = self.substations.gather(extensions), self.scenario.grid
+        lines, grid = _without_stubs(self.substations.gather(extensions)), self.scenario.grid
         investment = lines.priced_m / 1000 * grid.line_cost_km
         electrics, losses_yr = None, np.zeros(len(investment))
         if self.catalogue is not None:
-            row = self.catalogue.choose(lines, self.peak_kw, self.energy_kwh_yr, self.cost_yr_m)
+            row = self.catalogue.choose(
+                lines, self.peak_kw, self.energy_kwh_yr, self.cost_yr_m, self.thorough
+            )
             electrics = self.catalogue.solve(lines, row, self.peak_kw, self.energy_kwh_yr)
             investment = investment * electrics.price
             losses_yr = electrics.losses_kwh_yr * grid.energy_cost_kwh
@@ -119,3 +125,13 @@ class Designer:
     def priced(self, extensions: Extensions) -> Priced:
         works = self.works(extensions)
         return works.extensions, works.total.cost_yr
+
+
+def _without_stubs(lines: Extensions) -> Extensions:
+    """A place drawn on the grid misses it by rounding, and needs no line for that."""
+    network = lines.network
+    is_stub = network.has_line & (network.length_m < _ON_THE_GRID_M)
+    is_stub &= network.tree.is_root[network.tree.parent]
+    if not is_stub.any():
+        return lines
+    return replace(lines, network=replace(network, length_m=network.length_m * ~is_stub))

@@ -77,6 +77,9 @@ def extend_grid(
     else:
         lines = least_cost_lines(router, everyone, worth, designer, rest)
 
+    if selection is not Selection.PUBLISHED:
+        designer = replace(designer, thorough=True)
+        lines = Repairer(designer, worth, quiet).mend(lines)
     works = designer.works(lines)
     if refused_yr is None:
         refused_yr = stakes.spur_cost(router, works.extensions)

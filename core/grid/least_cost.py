@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import BoolArray
@@ -59,7 +61,7 @@ def optimal_lines(
     """
     found = least_cost_lines(router, everyone, stakes, designer, progress.part(0, 0.1))
     # Straight candidates cannot follow roads or pass barriers, so the routed ones go in as well.
-    routes = [found, Polisher(router, stakes).polish(everyone, 2), everyone.tidied()]
+    routes = [found, everyone.tidied()]
     substations = stakes.substations
     candidates = candidate_lines(
         router, everyone.served, routes, substations, substations.capacity_kw > 0
@@ -70,8 +72,8 @@ def optimal_lines(
             "The MILP reached its time limit, so the plan is the best found by then. "
             "A longer limit may find a better one, or prove this one."
         )
-    repairer = Repairer(designer, stakes)
-    return repairer.better(found, repairer.mend(result.lines)), result.most_profit
+    repairer = Repairer(replace(designer, thorough=True), stakes)
+    return repairer.better(repairer.mend(found), repairer.mend(result.lines)), result.most_profit
 
 
 def _length_m(lines: Extensions) -> float:

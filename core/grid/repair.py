@@ -63,7 +63,7 @@ class Repairer:
     def _with_feeders(
         self, router: Router, lines: Extensions, offered: int, rounds: int
     ) -> Extensions:
-        """Shed what does not fit, and route it again on its own, past the full substations."""
+        """Shed what does not fit, and route it again on its own, past full or dear substations."""
         substations = self.designer.substations
         wanted = lines.served
         best = self._fitted(lines, offered, np.zeros(len(wanted), dtype=bool))
@@ -73,7 +73,8 @@ class Repairer:
         for _ in range(rounds):
             if not np.any(wanted & ~best.served):
                 break
-            full = full_substations(lines, self.designer) & ~closed
+            too_dear = substations.used_by(lines) & ~substations.used_by(best)
+            full = (full_substations(lines, self.designer) | too_dear) & ~closed
             if full.any():
                 closed = closed | full
                 open_router = substations.closing(closed, router)

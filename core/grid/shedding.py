@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, ratio
 from ..progress import SILENT, Progress
-from .conductors import feeders
 from .design import Designer
 from .extension import Extensions
+from .upgrades import feeders
 
 
 def shed(

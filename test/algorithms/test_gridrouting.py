@@ -1,12 +1,16 @@
+import json
 from collections import Counter
 
+import numpy as np
 import pytest
 from pyproj import Geod
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsVectorLayer
 
 from support.checks import assert_radial
 from support.data import data
+from support.grid import pandapower_drops_pct
 from support.qgis import Log, column, lines_layer, points_layer, rows, run
+from support.terrain import raster_file
 
 ANNUITY = 11.924613
 TERMS = {
@@ -111,3 +115,127 @@ def test_missing_inputs_are_named():
         run("gridrouting", VILLAGES=villages, POPULATION_FIELD="people")
     with pytest.raises(QgsProcessingException, match="choose a population field"):
         run("gridrouting", VILLAGES=villages, SUBSTATIONS=villages)
+
+
+def leona(**parameters):
+    address = f"file://{data('leona/villages.csv')}?xField=Longitude&yField=Latitude&crs=EPSG:4326"
+    villages = QgsVectorLayer(address, "villages", "delimitedtext")
+    return run("gridrouting", VILLAGES=villages, GRID=data("leona/grid.shp"), **parameters)
+
+
+def scenario_file(folder, **grid):
+    (folder / "scenario.json").write_text(json.dumps({"grid": grid}))
+    return folder / "scenario.json"
+
+
+def test_leona_is_within_a_percent_of_the_milps_bound():
+    search, milp = leona(), leona(SELECTION=3)
+    assert milp["BOUND_NPV"] <= milp["TOTAL_NPV"] * (1 + 1e-9) <= search["TOTAL_NPV"] * (1 + 2e-9)
+    assert search["TOTAL_NPV"] < 1.01 * milp["BOUND_NPV"]
+    assert milp["GAP_PCT"] < 0.1
+    assert search["BOUND_NPV"] is None
+
+
+def test_a_scenario_switches_the_limits_on_and_pandapower_agrees(tmp_path):
+    scenario = scenario_file(tmp_path, voltage_kv=6.6, max_drop_pct=4, line_cost_km=20_000)
+    result = leona(SCENARIO=scenario, KWH_PER_PERSON=1500, MV_LINES=tmp_path / "mv.shp")
+    villages, lines = rows(result["OUTPUT"]), rows(result["MV_LINES"])
+    peak_kw = {v["geometry"].coords[0]: v["peak_kw"] for v in villages if v["mode"] == "grid"}
+    loads = [peak_kw.pop(line["geometry"].coords[-1], 0.0) for line in lines]
+    drops_pct = pandapower_drops_pct(lines, loads, 6.6)
+    assert [line["drop_pct"] for line in lines] == pytest.approx(drops_pct, abs=1e-3)
+    assert 3.5 < drops_pct.max() <= 4
+    assert len({line["conductor"] for line in lines}) > 1
+    assert min(line["invest"] / line["length_m"] for line in lines) == pytest.approx(20)
+    built = sum(line["cost_npv"] for line in lines)
+    assert sum(village["line_npv"] for village in villages) == pytest.approx(built)
+    assert sum(column(result["ALLOCATION"], "cost_npv")) == pytest.approx(built)
+    lost_npv = sum(line["loss_kwh"] for line in lines) * 0.08 * ANNUITY
+    energy_yr = sum(v["kwh_yr"] * (0.08 if v["mode"] == "grid" else 0.2) for v in villages)
+    assert result["TOTAL_NPV"] == pytest.approx(built + lost_npv + energy_yr * ANNUITY)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "designed"),
+    [({}, False), ({"LIMITS": 1}, True), ({"VOLTAGE": 11}, True),
+     ({"VOLTAGE": 11, "LIMITS": 2}, False)],
+)  # fmt: skip
+def test_parameters_switch_the_limits(parameters, designed):
+    layers = {
+        "VILLAGES": points_layer([[0, 900]], pop=[900]),
+        "SUBSTATIONS": points_layer([[0, 0]]),
+    }
+    line = rows(run("gridrouting", **layers, **parameters)["MV_LINES"])[0]
+    assert ("drop_pct" in line) == designed
+
+
+def test_substations_have_a_capacity_and_a_cost():
+    substations = points_layer(
+        [[0, 0], [6000, 0], [3000, 2000]],
+        kw=[130.0, None, None],
+        thousands=[10.0, 20.0, None],
+        exists=["yes", "No", "no"],
+    )
+    given = {
+        "VILLAGES": points_layer([[500, 0], [2000, 0]], pop=[1000, 1000]),
+        "SUBSTATIONS": substations,
+        "CAPACITY_FIELD": "kw",
+        "SUBSTATION_COST_FIELD": "thousands",
+        "SUBSTATION_COST_UNIT": 1000,
+    }
+    result = run("gridrouting", EXISTS_FIELD="exists", **given)
+    loads = rows(result["SUBSTATION_LOADS"])
+    assert [one["invest"] for one in loads] == [10_000, 20_000, 0]
+    assert [one["flow_kw"] for one in loads] == pytest.approx([114.155, 114.155, 0], rel=1e-4)
+    assert [one["cap_kw"] for one in loads] == [130, None, None]
+    assert sum(column(result["OUTPUT"], "sub_npv")) == pytest.approx(30_000 * (1 + 0.02 * ANNUITY))
+    with pytest.raises(QgsProcessingException, match=r"holds '130.0' in feature 1; give yes"):
+        run("gridrouting", EXISTS_FIELD="kw", **given)
+
+
+def test_rules_and_budget():
+    result = run(
+        "gridrouting",
+        VILLAGES=points_layer([[0, 2000], [0, -3000], [0, 12_000]], pop=[5000, 10, 9000]),
+        SUBSTATIONS=points_layer([[0, 0]]),
+        CONNECT_WITHIN=4,
+        MAX_EXTENSION=10,
+        BUDGET=1e6,
+    )
+    villages = rows(result["OUTPUT"])
+    assert [village["mode"] for village in villages] == ["grid", "grid", "minigrid"]
+    assert [village["build_step"] for village in villages] == [1, 3, 2]
+    assert villages[2]["invest"] == pytest.approx(0.6 * 9000 * 300 * 0.2 * ANNUITY)
+    assert [village["build_year"] for village in villages] == [1, 4, 4]
+    assert sorted(column(result["MV_LINES"], "build_year")) == [1, 4]
+
+
+def test_interconnected_minigrids():
+    given = {
+        "VILLAGES": points_layer([[0, 90_000], [1000, 90_000], [0, -90_000]], pop=[200, 300, 200]),
+        "SUBSTATIONS": points_layer([[0, 0]]),
+    }
+    apart = run("gridrouting", SITE_COST=1e5, **given)
+    linked = run("gridrouting", SITE_COST=1e5, INTERCONNECT=True, **given)
+    assert column(linked["OUTPUT"], "pool_id") == [1, 1, None]
+    assert column(linked["LINKS"], "pool_id") == [1]
+    link_npv = (25_000 / 0.9996 + 2 * 9000) * (1 + 0.02 * ANNUITY)
+    assert apart["TOTAL_NPV"] - linked["TOTAL_NPV"] == pytest.approx(1e5 - link_npv, rel=1e-4)
+    with pytest.raises(QgsProcessingException, match="give the fixed cost"):
+        run("gridrouting", INTERCONNECT=True, **given)
+
+
+@pytest.mark.parametrize("selection", range(4))
+def test_every_selection_follows_a_road_over_the_surface(selection, tmp_path):
+    factors = np.full((40, 40), 10.0)
+    factors[5, 5:35] = factors[5:35, 34] = 1.0
+    result = run(
+        "gridrouting",
+        VILLAGES=points_layer([[3450, 550], [3450, 1950]], pop=[9000, 9000]),
+        SUBSTATIONS=points_layer([[550, 3450]]),
+        COST_SURFACE=raster_file(tmp_path / "surface.tif", factors, 100),
+        SELECTION=selection,
+    )
+    lines = rows(result["MV_LINES"])
+    assert sum(line["length_m"] for line in lines) == pytest.approx(5800, rel=0.03)
+    assert sum(line["invest"] for line in lines) == pytest.approx(25 * 5800, rel=0.03)

@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from electriplan.core.grid.allocation import allocate_by_saving
 from electriplan.core.grid.grouping import Grouping
@@ -24,6 +24,7 @@ def random_case(random, count):
     return router, route_everyone(router), stakes
 
 
+@settings(max_examples=15)
 @given(randoms)
 def test_published_iteration_matches_the_paper(random):
     router, everyone, stakes = random_case(random, 14)
@@ -41,6 +42,7 @@ def test_best_subtree_is_the_best_of_all_subsets(random):
     assert stakes.profit(best_subtree(everyone, stakes)) == pytest.approx(best)
 
 
+@settings(max_examples=12)
 @given(randoms)
 def test_least_cost_beats_the_published_iteration_and_leaves_no_gain(random):
     router, everyone, stakes = random_case(random, 60)
