@@ -147,12 +147,3 @@ def better_parts(old: Priced, new: Priced, stakes: Stakes) -> Extensions:
     if not changes.any():
         return first
     return first.serving(first.served & ~changes).beside(second.serving(second.served & changes))
-
-
-def select_least_cost(
-    router: Router, everyone: Extensions, stakes: Stakes, progress: Progress = SILENT
-) -> Extensions:
-    """Until `plan` calls `extend_grid`."""
-    from .search import search_lines
-
-    return search_lines(router, everyone, stakes, progress)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..arrays import NONE, IntArray, ratio, renumber, sum_by_label
-from ..costs import Cost
 from ..geometry.shapes import Shapes
 from ..grid.design import GridDesign, Works
 from ..grid.extension import Extensions
-from ..grid.phasing import Phases
+from ..grid.phasing import BuildOrder, Phases
 from ..grid.substations import Substations
 from ..network import Network
 from .table import Column, Table
@@ -47,11 +45,8 @@ def village_extension_column(extensions: Extensions) -> Column:
     return Column.of_ids("ext_id", "Grid extension", index)
 
 
-def mv_table(design: GridDesign | Extensions, order: Any = None, *loads: Any) -> Table:
+def mv_table(design: GridDesign, order: BuildOrder | None = None) -> Table:
     """The grid's new MV lines, with their place in the build `order` if there is one."""
-    if isinstance(design, Extensions):  # Until `plan` calls `extend_grid`.
-        cost = Cost.yearly(order)
-        return works_table(Works(design, loads[0], loads[1], cost, cost, order, None, 1.0))
     table = works_table(design.works)
     if order is None:
         return table

@@ -31,11 +31,7 @@ class Grid(Section):
     line_cost_km: float = setting(25000.0, "¤/km", "Installed price of MV line", CECCATO)
     om_pct: float = setting(2.0, "%/yr", "Upkeep of lines and transformers", high=100)
     life_yr: float = setting(40.0, "yr", "Life of lines and transformers", CECCATO, low=1, high=100)
-    transformer_cost_kva: float = setting(
-        120.0, "¤/kVA", "Installed price of a transformer", f"{ONSSET}: 9,000 for 75 kVA"
-    )
-    smallest_transformer_kva: float = setting(25.0, "kVA", "The smallest transformer on offer")
-    power_factor: float = setting(0.9, "", "Power factor of the load", low=0.1, high=1)
+    power_factor: float = setting(0.9, "", "Power factor of the load on MV lines", low=0.1, high=1)
     connection_cost: float = setting(125.0, "¤", "Meter and connection of a consumer", ONSSET)
     electrical_limits: bool = setting(
         True, "", "Size MV conductors, count their losses and keep drop and loading within limits"
