@@ -1,3 +1,6 @@
+import os
+import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -31,18 +34,43 @@ def test_bandit_finds_nothing_in_shipped_code():
     assert done.returncode == 0, done.stdout.decode()
 
 
-def test_pip_installs_the_same_tree(tmp_path):
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-compile"]
-    subprocess.run([*pip, "--target", str(tmp_path), str(ROOT)], check=True)
-    package = tmp_path / "electriplan"
-    installed = {path.relative_to(package) for path in package.rglob("*") if path.is_file()}
-    shipped = {path.relative_to(ROOT) for path in shipped_files()}
-    assert {str(path) for path in shipped ^ installed} == {"LICENSE", "README.md"}
-
-
 def test_demo_gives_all_three_modes(tmp_path):
     log = run_demo(tmp_path / "démo résultats")
     rows = read_with_ogr(tmp_path / "démo résultats" / "consumers.gpkg")[1]
     assert {row["mode"] for row in rows} == {"grid", "minigrid", "standalone"}
     assert {row["origin"] for row in rows} == {"synthetic"}
     assert "the sun is modelled" in log
+
+
+def test_the_manuals_example_runs_from_a_wheel_and_from_git_without_qgis(tmp_path):
+    def call(*words, folder=tmp_path):
+        plain = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        done = subprocess.run(words, cwd=folder, env=plain, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    source, python = tmp_path / "source", tmp_path / "venv" / "bin" / "python"
+    for path in (*shipped_files(), ROOT / "pyproject.toml"):
+        (source / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, source / path.relative_to(ROOT))
+    author = ("-c", "user.name=Test", "-c", "user.email=test@example.org")
+    for words in (("init",), ("add", "."), (*author, "commit", "-m", "Source")):
+        call("git", *words, folder=source)
+    call(sys.executable, "-m", "venv", "venv")
+    call(python, "-m", "pip", "wheel", "--no-deps", source)
+    (wheel,) = tmp_path.glob("*.whl")
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    shipped = {f"electriplan/{path.relative_to(ROOT)}" for path in shipped_files()}
+    assert packed ^ shipped == {"electriplan/LICENSE", "electriplan/README.md"}
+
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    printed = []
+    for origin in (wheel, f"git+{source.as_uri()}"):
+        call(python, "-m", "pip", "install", "--no-compile", origin)
+        printed.append(call(python, "-c", example))
+        call(python, "-m", "pip", "uninstall", "-y", "electriplan")
+    assert printed[0] == printed[1]
+    assert "minigrid" in printed[0]
+    assert "Electrification plan" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert not re.search("qgis|gdal|scikit", call(python, "-m", "pip", "list"), re.IGNORECASE)
