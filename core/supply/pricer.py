@@ -29,6 +29,7 @@ _ABSENT = 1e300
 class CostCurves:
     day_shares: FloatArray
     usual_share: float
+    energies_kwh_yr: FloatArray
     lines: FloatArray
     """By day share and span of energy, the intercepts and slopes of three curves.
 
@@ -46,7 +47,8 @@ class CostCurves:
     ) -> CostCurves:
         """From tables of cost and inverter rating, at the `usual` PV and wind factors."""
         shares = tables[0].axes[0] if tables else np.zeros(1)
-        share, energy = np.meshgrid(shares, ENERGIES_KWH_YR, indexing="ij")
+        energies = np.unique(np.concatenate([ENERGIES_KWH_YR, *(t.energy_kwh_yr for t in tables)]))
+        share, energy = np.meshgrid(shares, energies, indexing="ij")
         at = (share, np.full(share.shape, usual[1]), np.full(share.shape, usual[2]), energy)
         least_yr, bare_yr = np.full((2, *share.shape), np.nan)
         inverter_kw = np.zeros(share.shape)
@@ -54,12 +56,16 @@ class CostCurves:
             least_yr = np.fmin(least_yr, np.where(rating_kw > 0, cost_yr, np.nan))
             bare_yr = np.fmin(bare_yr, np.where(rating_kw > 0, np.nan, cost_yr))
             inverter_kw = np.fmax(inverter_kw, rating_kw)
-        lines = [*_lines(least_yr, site_yr), *_lines(inverter_kw, 0), *_lines(bare_yr, site_yr)]
-        return cls(shares, usual[0], np.stack(lines, axis=-1), scenario)
+        lines = [
+            *_lines(energies, least_yr, site_yr),
+            *_lines(energies, inverter_kw, 0),
+            *_lines(energies, bare_yr, site_yr),
+        ]
+        return cls(shares, usual[0], energies, np.stack(lines, axis=-1), scenario)
 
     def cost_yr(self, tallies: FloatArray) -> FloatArray:
         energy, peak_kw, consumers, by_day = tallies.T
-        at = np.searchsorted(ENERGIES_KWH_YR, energy, side="right")
+        at = np.searchsorted(self.energies_kwh_yr, energy, side="right")
         if len(self.day_shares) == 1:
             line = self.lines[0].take(at, axis=0).T
         else:
@@ -76,7 +82,7 @@ class CostCurves:
     def pricer(self) -> Pricer:
         """The same in plain Python."""
         edges, shares, pages = (
-            ENERGIES_KWH_YR.tolist(),
+            self.energies_kwh_yr.tolist(),
             self.day_shares.tolist(),
             self.lines.tolist(),
         )
@@ -115,11 +121,11 @@ class CostCurves:
         return cost_yr
 
 
-def _lines(curve: FloatArray, added: float) -> tuple[FloatArray, FloatArray]:
+def _lines(energies: FloatArray, curve: FloatArray, added: float) -> tuple[FloatArray, FloatArray]:
     """Intercepts and slopes below, between and above the table's energies."""
-    slope = np.diff(curve) / np.diff(ENERGIES_KWH_YR)
+    slope = np.diff(curve) / np.diff(energies)
     zero = np.zeros((len(curve), 1))
-    slopes = np.hstack([zero, slope, curve[:, -1:] / ENERGIES_KWH_YR[-1]])
-    intercepts = np.hstack([curve[:, :1], curve[:, :-1] - slope * ENERGIES_KWH_YR[:-1], zero])
+    slopes = np.hstack([zero, slope, curve[:, -1:] / energies[-1]])
+    intercepts = np.hstack([curve[:, :1], curve[:, :-1] - slope * energies[:-1], zero])
     absent = np.isnan(slopes + intercepts)
     return np.where(absent, _ABSENT, intercepts + added), np.where(absent, 0.0, slopes)

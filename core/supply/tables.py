@@ -6,40 +6,54 @@ Ciller, Lumbreras and González-García, enhanced off-grid clustering, section 2
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
-from ..scenario.options import BATTERY, PV, WIND, Part, Technology
+from ..scenario.options import BATTERY, DIESEL, PV, WIND, Part, Technology
 from .cache import cached
 from .design.cases import Cases
 from .design.dispatch import over_horizon, simulate
 from .design.search import USUAL, Search
-from .design.surface import Surface, interpolate
+from .design.surface import Surface, corners
 from .systems import Systems
 
 # From a lamp to a town, and closest where unit sizes make steps.
 ENERGIES_KWH_YR = 2.0 ** np.r_[np.arange(4, 20) / 4, np.arange(50, 190) / 10, np.arange(76, 97) / 4]
 _FACTOR_STEP = {PV: 1.12, WIND: 1.2}
+_MOST_HALVINGS, _CLOSE = 10, 0.006
 _FACTOR_RANGE = (0.02, 20.0)
 
 
 @dataclass(frozen=True)
 class LookupTable:
-    """The best systems by kind of load, PV factor, wind factor and yearly energy."""
+    """A curve of best systems over energy, for each kind of load, PV factor and wind factor."""
 
-    axes: tuple[FloatArray, ...]
+    axes: tuple[FloatArray, FloatArray, FloatArray]
+    curve: IntArray
+    energy_kwh_yr: FloatArray
+    """For each design, ascending by curve and then by energy."""
     values: FloatArray
-    """The fields of `Systems`, or any sums of them, and then the four axes."""
+    """The fields of `Systems`, or any sums of them, for each design."""
 
     def at(
         self, kind: FloatArray, pv_factor: FloatArray, wind_factor: FloatArray, energy: FloatArray
     ) -> FloatArray:
         """Interpolate. Below the table its smallest system serves; above, its largest is scaled."""
-        found = interpolate(self.values, self.axes, (kind, pv_factor, wind_factor, energy))
-        return np.asarray(found * np.maximum(energy / self.axes[-1][-1], 1))
+        held = np.clip(energy, ENERGIES_KWH_YR[0], ENERGIES_KWH_YR[-1])
+        # The curves lie end to end, so that one search serves them all.
+        apart, found = 2 * ENERGIES_KWH_YR[-1], np.zeros((len(self.values), *energy.shape))
+        keys = self.curve * apart + self.energy_kwh_yr
+        for curve, weight in corners(self.axes, (kind, pv_factor, wind_factor)):
+            position = np.interp(curve * apart + held, keys, np.arange(len(keys)))
+            low = position.astype(np.intp)
+            up = position - low
+            found += self.values.take(low, axis=1) * (weight * (1 - up))
+            found += self.values.take(low + (up > 0), axis=1) * (weight * up)
+        return np.asarray(found * np.maximum(energy / held, 1))
 
 
 @dataclass(frozen=True)
@@ -68,32 +82,29 @@ def build_table(
     progress: Progress = SILENT,
 ) -> LookupTable:
     """The table of a technology, or with None of the solar kit, with one load shape a kind."""
-    parts = technology.parts if technology else (PV,)
-    axes = (
-        weather.pv_factors if PV in parts else np.ones(1),
-        weather.wind_factors if WIND in parts else np.ones(1),
-        ENERGIES_KWH_YR,
+    parts, one = technology.parts if technology else (PV,), np.ones(1)
+    factors = (
+        weather.pv_factors if PV in parts else one,
+        weather.wind_factors if WIND in parts else one,
     )
     series = (
         weather.pv_kw_per_kwp if PV in parts else None,
         weather.wind_kw_per_kw if WIND in parts else None,
     )
-    pv_factor, wind_factor, energy = (one.ravel() for one in np.meshgrid(*axes, indexing="ij"))
-
-    def page(at: int) -> FloatArray:
+    pv_factor, wind_factor, energy = np.reshape(
+        np.meshgrid(*factors, ENERGIES_KWH_YR, indexing="ij"), (3, -1)
+    )
+    pages = []
+    for at, shape in enumerate(load_shapes):
+        cases = replace(
+            Cases.of(energy, shape, *series), pv_factor=pv_factor, wind_factor=wind_factor
+        )
         part = progress.part(at / len(kinds), (at + 1) / len(kinds))
-        cases = Cases.of(energy, load_shapes[at], *series)
-        cases = replace(cases, pv_factor=pv_factor, wind_factor=wind_factor)
-
-        def make() -> FloatArray:
-            if technology is None:
-                return _kits(cases, scenario).stacked()
-            return _sized(technology, cases, scenario, part).stacked()
-
-        inputs = (technology, load_shapes[at], *series, *axes, _what_matters(scenario))
-        return cached(inputs, make).reshape(-1, *map(len, axes))
-
-    return LookupTable((kinds, *axes), np.stack([page(at) for at in range(len(kinds))], axis=1))
+        inputs = (technology, shape, *series, *factors, _what_matters(scenario))
+        pages.append(cached(inputs, partial(_page, technology, cases, scenario, part)))
+    rows = np.hstack(pages)
+    curve = np.cumsum(rows[0] == ENERGIES_KWH_YR[0]) - 1
+    return LookupTable((kinds, *factors), curve, rows[0], rows[1:])
 
 
 def _what_matters(s: Scenario) -> tuple[object, ...]:
@@ -102,12 +113,46 @@ def _what_matters(s: Scenario) -> tuple[object, ...]:
     return (*equipment, *demand, s.sizing, s.finance.discounting)
 
 
-def _sized(technology: Technology, cases: Cases, scenario: Scenario, progress: Progress) -> Systems:
-    """Search on the estimate; then adjust and price each design by the simulation itself."""
+def _page(
+    technology: Technology | None, cases: Cases, scenario: Scenario, progress: Progress
+) -> FloatArray:
+    """The energies and systems of one load shape.
+
+    The search runs on the estimate; the simulation itself then adjusts and prices each design.
+    """
+    if technology is None:
+        return np.vstack([cases.energy_kwh_yr, _kits(cases, scenario).stacked()])
     surface = Surface.simulated(cases, technology.parts, scenario, progress)
-    sizes = Search(technology, scenario, surface, progress.part(0.2, 0.7)).best(cases, USUAL)
-    exact = Search(technology, scenario, None, progress.part(0.7, 1))
-    return exact.allowed_systems(cases, exact.polished(cases, sizes))
+    rough = Search(technology, scenario, surface, progress.part(0.2, 0.6))
+    sizes = rough.best(cases, USUAL)
+    cases, sizes = _with_steps(replace(rough, progress=progress.part(0.6, 0.6)), cases, sizes)
+    exact = Search(technology, scenario, None, progress.part(0.6, 1))
+    systems = exact.allowed_systems(cases, exact.polished(cases, sizes))
+    return np.vstack([cases.energy_kwh_yr, systems.stacked()])
+
+
+def _with_steps(search: Search, cases: Cases, sizes: FloatArray) -> tuple[Cases, FloatArray]:
+    """Halve the spans in which a turbine or genset changes, until interpolation fits them."""
+    cost_yr = search.allowed_systems(cases, sizes).cost_yr
+    changes = np.diff(sizes[[WIND, DIESEL]]).any(axis=0) & (np.diff(cases.energy_kwh_yr) > 0)
+    low = np.flatnonzero(changes)
+    for _ in range(_MOST_HALVINGS):
+        if not len(low):
+            break
+        energy = (cases.energy_kwh_yr[low] + cases.energy_kwh_yr[low + 1]) / 2
+        middle = replace(cases.take(low), energy_kwh_yr=energy)
+        found = search.best(middle, USUAL)
+        found_yr = search.allowed_systems(middle, found).cost_yr
+        bent = np.abs((cost_yr[low] + cost_yr[low + 1]) / 2 - found_yr) > _CLOSE * found_yr
+        low, place = low[bent], low[bent] + 1
+        energies = np.insert(cases.energy_kwh_yr, place, energy[bent])
+        cases = replace(
+            cases.take(np.insert(np.arange(len(cases)), place, low)), energy_kwh_yr=energies
+        )
+        sizes = np.insert(sizes, place, found[:, bent], axis=1)
+        cost_yr = np.insert(cost_yr, place, found_yr[bent])
+        low = ((low + np.arange(len(low)))[:, None] + np.arange(2)).ravel()
+    return cases, sizes
 
 
 def _kits(cases: Cases, scenario: Scenario) -> Systems:

@@ -98,12 +98,14 @@ def renewable_share(systems: Systems, energy_kwh_yr: FloatArray) -> FloatArray:
     return np.asarray(np.clip(1 - ratio(systems.diesel_kwh_yr, served_kwh_yr, 0.0), 0, 1))
 
 
-def shortfall(systems: Systems, energy_kwh_yr: FloatArray, scenario: Scenario) -> FloatArray:
-    """By what share of the demand systems miss the limits; zero where they meet them."""
+def shortfall(
+    systems: Systems, energy_kwh_yr: FloatArray, scenario: Scenario, margin: float = 0.0
+) -> FloatArray:
+    """By what share of the demand systems miss the limits, made stricter by `margin`; else zero."""
     limits = scenario.sizing
     unserved = ratio(systems.unserved_kwh_yr, energy_kwh_yr, 0.0)
-    missed = np.maximum(unserved - limits.max_unserved_pct / 100 - _ROUNDING, 0)
+    missed = np.maximum(unserved - limits.max_unserved_pct / 100 - _ROUNDING + margin, 0)
     if limits.min_renewable_pct:
         allowed = (1 - limits.min_renewable_pct / 100) * (1 - unserved)
-        missed += np.maximum(ratio(systems.diesel_kwh_yr, energy_kwh_yr, 0.0) - allowed, 0)
+        missed += np.maximum(ratio(systems.diesel_kwh_yr, energy_kwh_yr, 0.0) - allowed + margin, 0)
     return np.asarray(missed)

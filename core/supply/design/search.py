@@ -27,7 +27,9 @@ _FIRST_GRID = {
     DIESEL: (0, 0.15, 0.3, 0.45, 0.6, 0.8, 1),
 }
 _FIRST_STEP = 0.16
-_MOST_ROUNDS = 30
+_MOST_ROUNDS, _MOST_HOPS = 30, 4
+_NEAR = 0.005
+"""A limit binds a design that comes within this share of the demand of it."""
 _MISSED = 1e18
 """Above any cost, so that a design within the limits beats all that are not."""
 _MOST_DESIGNS = 30_000
@@ -81,7 +83,46 @@ class Search:
             cases.take(case), grid[:, case, point[case, rank]], moves, _FIRST_STEP, effort.last_step
         )
         order = np.lexsort((score, case))
-        return sizes[:, order[np.searchsorted(case, np.arange(count))]]
+        first = order[np.searchsorted(case, np.arange(count))]
+        sizes, score = sizes[:, first], score[first]
+        for part in (WIND, DIESEL):
+            if part in parts and len(parts) > 1:
+                held = moves[moves[:, parts.index(part)] == 0]
+                self._hop(cases, sizes, score, part, held, effort)
+        return sizes
+
+    def _hop(
+        self,
+        cases: Cases,
+        sizes: FloatArray,
+        score: FloatArray,
+        part: Part,
+        moves: IntArray,
+        effort: Effort,
+    ) -> None:
+        """Try the next units of a part, with the other parts sized anew, for as long as that pays.
+
+        Along a binding limit, a smaller unit can need more of the others than any one move gives.
+        """
+        catalogue, active = part_catalogues(self.scenario)[part], np.arange(len(cases))
+        if part == DIESEL and effort is not THOROUGH:
+            # Gensets come in close sizes, so plain moves do where no limit binds.
+            systems = self.allowed_systems(cases, sizes)
+            active = active[~(shortfall(systems, cases.energy_kwh_yr, self.scenario, _NEAR) == 0)]
+        active, side = np.repeat(active, 2), np.tile([-1, 1], len(active))
+        for _ in range(_MOST_HOPS):
+            if not len(active):
+                break
+            start = sizes[:, active]
+            start[part] = catalogue.ladder[self._allowed(part, catalogue.rung(start[part]) + side)]
+            found, found_score = self._refine(
+                cases.take(active), start, moves, _FIRST_STEP, effort.last_step
+            )
+            pays = found_score < score[active] * (1 - 1e-4)
+            np.minimum.at(score, active[pays], found_score[pays])
+            pays &= found_score == score[active]
+            active, side = active[pays], side[pays]
+            sizes[:, active] = found[:, pays]
 
     def polished(self, cases: Cases, sizes: FloatArray) -> FloatArray:
         """Designs that are nearly right, moved a little: one part at a time, or all upwards."""

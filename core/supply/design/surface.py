@@ -6,13 +6,14 @@ once, tells how any design works for any energy, yield and year of growth.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ...arrays import FloatArray, IntArray
 from ...progress import SILENT, Progress
 from ...scenario.model import Scenario
 from ...scenario.options import BATTERY, DIESEL, PV, WIND, Part
@@ -24,7 +25,7 @@ _SOURCE = np.r_[0, 0.2, 0.4, 0.6, np.arange(8, 17) / 10, 1.8, 2, 2.3, 2.7, 3.2, 
 _AXES = {
     PV: _SOURCE,
     WIND: _SOURCE,
-    BATTERY: np.r_[0, 0.04, np.arange(1, 13) / 10, 1.4, 1.7, 2.1, 2.7, 4, 7, 20],
+    BATTERY: np.r_[0, 0.04, np.arange(1, 13) / 10, 1.4, 1.7, 2.1, 2.7, 3.5, 4.7, 7, 11, 20],
     DIESEL: np.r_[0.001, np.arange(1, 9) / 10, 1, 1.4, 2.2, 4, 10, 40, 1e6],
 }
 _POINTS_A_STEP = {1: 8.0, 2: 2.0, 3: 1.0, 4: 0.5}
@@ -35,7 +36,7 @@ class Surface:
     parts: tuple[Part, ...]
     axes: list[FloatArray]
     values: FloatArray
-    """The fields of `Operation` for one kWh a year, then one axis for each part."""
+    """The fields of `Operation` for one kWh a year, at each point of the grid of the axes."""
 
     @classmethod
     def simulated(
@@ -52,28 +53,29 @@ class Surface:
         sizes = np.zeros((len(Part), 1, points[0].size))
         sizes[list(parts), 0] = points.reshape(len(parts), -1) * unit.natural_sizes()[list(parts)]
         values = np.array(list(vars(simulate(unit, sizes, scenario, progress)).values()))
-        return cls(parts, axes, values.reshape(-1, *points[0].shape))
+        return cls(parts, axes, values[:, 0])
 
     def __call__(self, cases: Cases, sizes: FloatArray, scenario: Scenario) -> Operation:
         natural = cases.natural_sizes()
         at = [sizes[part] / natural[part][:, None] for part in self.parts]
-        discharge, diesel, hours, unserved = interpolate(self.values, self.axes, at)
+        found = sum(self.values.take(index, 1) * weight for index, weight in corners(self.axes, at))
+        discharge, diesel, hours, unserved = np.asarray(found)
         energy, runs = cases.energy_kwh_yr[:, None], sizes[DIESEL] > 0
         return Operation(
             discharge * energy, diesel * energy * runs, hours * runs, unserved * energy
         )
 
 
-def interpolate(
-    values: FloatArray, axes: Sequence[FloatArray], at: Sequence[FloatArray]
-) -> FloatArray:
-    """Multilinear interpolation along all but the first axis, level beyond the ends.
+def corners(
+    axes: Sequence[FloatArray], at: Sequence[FloatArray]
+) -> Iterator[tuple[IntArray, FloatArray]]:
+    """For multilinear interpolation: flat indices into the grid of the axes, with their weights.
 
-    A NaN spreads only to the points that lean on it.
+    Values are level beyond the ends. No point leans on a neighbour with no weight, so a NaN there
+    does not spread.
     """
-    flat = values.reshape(len(values), -1)
     sides = []
-    stride = flat.shape[1]
+    stride = math.prod(len(axis) for axis in axes)
     for axis, place in zip(axes, at):
         stride //= len(axis)
         if len(axis) > 1:
@@ -81,11 +83,9 @@ def interpolate(
             low = position.astype(np.intp)
             share = position - low
             sides.append(((low * stride, 1 - share), ((low + (share > 0)) * stride, share)))
-    result = np.zeros((len(values), *np.shape(at[0])))
     for corner in product(*sides):
-        index, weight = np.zeros(result.shape[1:], np.intp), np.ones(result.shape[1:])
+        index, weight = np.zeros(at[0].shape, np.intp), np.ones(at[0].shape)
         for offset, share in corner:
             index += offset
             weight *= share
-        result += flat.take(index, axis=1) * weight
-    return result
+        yield index, weight
