@@ -16,11 +16,11 @@ from ..supply.systems import Systems
 from .cluster_tables import cluster_ids
 from .table import Column, Table
 
-_MODE_NAMES = np.array([mode.name.lower() for mode in Mode])
+MODE_NAMES = np.array([mode.name.lower() for mode in Mode])
 
 
 def mode_column(mode: IntArray) -> Column:
-    return Column("mode", "Supply", _MODE_NAMES[mode])
+    return Column("mode", "Supply", MODE_NAMES[mode])
 
 
 def cost_columns(energy_kwh_yr: FloatArray, cost: Cost) -> list[Column]:
@@ -89,7 +89,7 @@ def option_table(
                 np.where(generates, 100 * renewable_share(systems, energy), np.nan),
             ),
             Column(
-                "site_id",
+                "hydro_id",
                 "Hydro site",
                 np.ma.masked_array(np.append(site_id, 0)[site], site == NONE),
             ),

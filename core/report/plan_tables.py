@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NONE, FloatArray, IntArray, combine, members_by_label, ratio, sum_by_label
-from ..costs import Cost
+from ..arrays import NONE, combine, members_by_label, sum_by_label
 from ..geometry.shapes import Shapes, hulls
 from ..grid.phasing import BuildOrder, build_order
 from ..plan.model import Plan
 from ..supply.option import Mode
-from ..supply.systems import Systems
 from . import cluster_tables, lv_tables
 from .line_tables import (
     mv_table,
@@ -19,9 +17,9 @@ from .line_tables import (
     village_extension_column,
     works_table,
 )
+from .option_tables import cost_columns, mode_column, option_table, system_columns
 from .table import Column, Table
 
-MODE_NAMES = np.array([mode.name.lower() for mode in Mode])
 _OUTLINE_MARGIN_M = 10.0
 
 
@@ -32,10 +30,10 @@ def consumer_table(plan: Plan) -> Table:
     option = np.where(cluster == NONE, plan.own.choice, option)
     classes = np.array(plan.scenario.demand.class_names)
     return cluster_tables.consumer_table(consumers.xy, cluster, consumers.power_w).with_columns(
-        _mode_column(plan.consumer_mode),
+        mode_column(plan.consumer_mode),
         Column("option", "Supply option", np.array(names)[option]),
         Column("class", "Class", classes[consumers.class_index]),
-        *_cost_columns(consumers.energy_kwh_yr, plan.consumer_cost),
+        *cost_columns(consumers.energy_kwh_yr, plan.consumer_cost),
         Column.of_ids("cand_id", "Cluster it was costed in", plan.networks.label),
     )
 
@@ -50,10 +48,10 @@ def cluster_table(plan: Plan) -> Table:
         Column("lv_m", "LV lines (m)", networks.length_m * built),
         Column("max_long_m", "Longest path from the source (m)", networks.reach_m * built),
         Column("drop_pct", "Largest voltage drop (%)", np.where(built, networks.drop_pct, np.nan)),
-        _mode_column(plan.cluster_mode),
+        mode_column(plan.cluster_mode),
         Column("option", "Supply option", _option_names(plan)[plan.choice]),
-        *_cost_columns(networks.total(consumers.energy_kwh_yr), plan.cluster_cost),
-        *_system_columns(plan.cluster_systems),
+        *cost_columns(networks.total(consumers.energy_kwh_yr), plan.cluster_cost),
+        *system_columns(plan.cluster_systems),
         *_link_columns(plan),
         *(one.only(built) for one in phase_columns(order.places)),
     ]
@@ -69,11 +67,11 @@ def site_table(plan: Plan) -> Table:
     kva = np.where(plan.cluster_mode == Mode.GRID, networks.transformer_kva, np.nan)
     columns = [
         cluster_tables.cluster_ids(each),
-        _mode_column(plan.cluster_mode),
+        mode_column(plan.cluster_mode),
         Column("kind", "Kind", np.where(is_fed, "transformer", "generation")),
         Column("peak_kw", "Joint peak (kW)", networks.peak_kw),
         Column("trafo_kva", "Transformer (kVA)", kva),
-        *_system_columns(systems),
+        *system_columns(systems),
         *_link_columns(plan),
     ]
     return Table(columns, Shapes.points(networks.site_xy)).where(plan.is_built)
@@ -83,7 +81,7 @@ def lv_table(plan: Plan) -> Table:
     built = np.flatnonzero(plan.is_built)
     table = lv_tables.lv_line_table(plan.networks.where(plan.is_built), built)
     cluster = np.asarray(table["cluster_id"]) - 1
-    return table.with_columns(_mode_column(plan.cluster_mode[cluster]))
+    return table.with_columns(mode_column(plan.cluster_mode[cluster]))
 
 
 def pole_table(plan: Plan) -> Table:
@@ -110,7 +108,7 @@ def mv_lines_table(plan: Plan) -> Table:
             added = added + np.asarray(ids).max(initial=0)
         columns.append(Column(column.name, column.label, np.ma.concatenate([column.values, added])))
     segments = [one.extensions.network.segments for one in (plan.grid.works, plan.pools.works)]
-    return Table([*columns, _mode_column(mode)], Shapes.lines(np.concatenate(segments)))
+    return Table([*columns, mode_column(mode)], Shapes.lines(np.concatenate(segments)))
 
 
 def substation_loads_table(plan: Plan) -> Table:
@@ -119,23 +117,10 @@ def substation_loads_table(plan: Plan) -> Table:
 
 def lcoe_table(plan: Plan) -> Table:
     """Every option that each cluster could have."""
-
-    def by_cluster(*by_option: FloatArray) -> FloatArray:
-        return np.column_stack(by_option).ravel()
-
-    count = len(plan.options)
-    cluster, option = np.divmod(np.arange(len(plan.networks) * count), count)
-    cost = combine(by_cluster, *(option.cost for option in plan.options))
-    energy_kwh_yr = plan.networks.total(plan.study.consumers.energy_kwh_yr)[cluster]
-    columns = [
-        cluster_tables.cluster_ids(cluster),
-        Column("option", "Supply option", _option_names(plan)[option]),
-        _mode_column(np.array([option.mode for option in plan.options])[option]),
-        *_cost_columns(energy_kwh_yr, cost),
-        Column("chosen", "Chosen (1) or not (0)", option == plan.choice[cluster]),
-        *_system_columns(combine(by_cluster, *(option.systems for option in plan.options))),
-    ]
-    return Table(columns).where(np.isfinite(cost.cost_yr))
+    energy_kwh_yr = plan.networks.total(plan.study.consumers.energy_kwh_yr)
+    return option_table(
+        plan.options, plan.choice, energy_kwh_yr, plan.offer.resources.hydro.site_id
+    )
 
 
 def plan_order(plan: Plan) -> BuildOrder:
@@ -165,29 +150,3 @@ def _link_columns(plan: Plan) -> list[Column]:
 
 def _option_names(plan: Plan) -> np.typing.NDArray[np.str_]:
     return np.array([option.name for option in plan.options])
-
-
-def _mode_column(mode: IntArray) -> Column:
-    return Column("mode", "Supply", MODE_NAMES[mode])
-
-
-def _cost_columns(energy_kwh_yr: FloatArray, cost: Cost) -> list[Column]:
-    return [
-        Column("kwh_yr", "Energy (kWh a year)", energy_kwh_yr),
-        Column("cost_yr", "Cost a year", cost.cost_yr),
-        Column("lcoe", "Cost a kWh (LCOE)", ratio(cost.cost_yr, energy_kwh_yr)),
-        Column("invest", "Investment", cost.investment),
-    ]
-
-
-def _system_columns(systems: Systems) -> list[Column]:
-    return [
-        Column("pv_kw", "PV (kWp)", systems.pv_kw),
-        Column("wind_kw", "Wind (kW)", systems.wind_kw),
-        Column("hydro_kw", "Hydro (kW)", systems.hydro_kw),
-        Column("batt_kwh", "Battery (kWh)", systems.battery_kwh),
-        Column("diesel_kw", "Genset (kW)", systems.diesel_kw),
-        Column("fuel_l_yr", "Fuel (litres a year)", systems.fuel_l_yr),
-        Column("co2_kg_yr", "CO₂ (kg a year)", systems.co2_kg_yr),
-        Column("unmet_kwh", "Unserved energy (kWh a year)", systems.unserved_kwh_yr),
-    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -46,14 +47,18 @@ def system_report(sized: SizedSystem, warnings: Sequence[str] = ()) -> str:
     backup_kwh = (
         (dispatch.diesel_kw + dispatch.unmet_kw)[: 52 * _WEEK_H].reshape(52, -1).sum(axis=1)
     )
+
+    def page_plot(week: int) -> str:
+        return inline_svg(week_chart(dispatch, week).figure)
+
     return render(
         "system.html",
         sized=sized,
         currency=sized.scenario.finance.currency,
         titles=CAPEX,
         money=_MONEY,
-        typical=week_plot(dispatch, typical_week(dispatch)),
-        hardest=week_plot(dispatch, int(backup_kwh.argmax())) if backup_kwh.any() else "",
+        typical=page_plot(typical_week(dispatch)),
+        hardest=page_plot(int(backup_kwh.argmax())) if backup_kwh.any() else "",
         warnings=warnings,
     )
 
@@ -66,8 +71,8 @@ def typical_week(dispatch: Dispatch) -> int:
     return int(np.square(weeks - weeks.mean(axis=1, keepdims=True)).sum(axis=0).argmin())
 
 
-def week_plot(dispatch: Dispatch, week: int) -> str:
-    """As inline SVG: sources above the axis, and charging and spill below it."""
+def week_chart(dispatch: Dispatch, week: int) -> Any:
+    """Matplotlib axes, with sources above zero, and charging and spill below it."""
     blue, orange, green, red, pink, sky, black, grey = COLOURS
     d, hours = dispatch, np.arange(week * _WEEK_H, (week + 1) * _WEEK_H + 1)
     above = (
@@ -88,4 +93,4 @@ def week_plot(dispatch: Dispatch, week: int) -> str:
     axes.step(day, d.load_kw[hours], where="post", color=black, linewidth=1, label="Load")
     axes.set_xlim(day[0], day[-1])
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return inline_svg(axes.figure)
+    return axes
