@@ -62,7 +62,8 @@ def appraise(
         saving_yr = np.where(loads.consumers > 0, off_grid_yr - option.cost.cost_yr, np.nan)
         if isinstance(grid, np.ndarray):
             mv, money = scenario.grid, scenario.finance.discounting
-            lines = Cost.of_asset(grid / 1000 * mv.line_cost_km, money, mv.life_yr, mv.om_pct)
+            length_km = np.where(loads.consumers > 0, grid / 1000, np.nan)
+            lines = Cost.of_asset(length_km * mv.line_cost_km, money, mv.life_yr, mv.om_pct)
             served = lines.cost_yr < saving_yr
         else:
             sent_kwh_yr, part = loads.total_kwh_yr + lv.losses_kwh_yr, progress.part(0.4, 1)

@@ -13,9 +13,10 @@ from ..plan.model import Plan
 from ..plan.sweep import Case, Outcome
 from ..supply.option import Mode
 from .cluster_tables import cluster_ids
+from .option_tables import MODE_NAMES
 from .pages import render
 from .palette import MODE_COLOURS, MODE_TITLES
-from .plan_tables import MODE_NAMES, cluster_table
+from .plan_tables import cluster_table
 from .plots import inline_svg, new_plot
 from .summary import Totals, by_mode
 from .table import Column, Table
