@@ -188,7 +188,8 @@ class Sheet:
             if months and all(months):
                 return np.array(months, dtype=float)
         counters = [self.numbers(at) for at in self._counters]
-        return max(counters, key=lambda one: len(np.unique(one))) if counters else None
+        # Of a day and an hour, or a year and a month, the one that changes from row to row.
+        return max(counters, key=lambda one: np.count_nonzero(np.diff(one))) if counters else None
 
     @cached_property
     def _counters(self) -> list[int]:

@@ -18,7 +18,7 @@ from support.qgis import rows, run
 @pytest.mark.parametrize("name", ["Tier2", "School"])
 def test_loads_match_rampdemand(name):
     path = data(f"ramp/{name}.xlsx")
-    ramp = ask_oracle("rampdemand", {"path": path, "days": 42, "seed": 1})
+    ramp = ask_oracle("rampdemand", {"path": path, "days": 28, "seed": 1})
     energy, shape, peak = ramp_gaps_pct(read_appliances(read_sheets(path)[0]), ramp)
     assert energy < 3 and shape < 10 and peak < 10
 

@@ -71,6 +71,8 @@ def test_date_spellings(saved, form):
 def test_spreadsheet_serials_and_columns_of_date_and_time(saved):
     serials = ["time,kW", *(f"{44927 + at / 24:.6f},{value}" for at, value in enumerate(YEAR))]
     assert read_load(saved(serials)) == pytest.approx(YEAR)
+    by_day = ["day,hour,kW", *(f"{at // 24},{at % 24},{value}" for at, value in enumerate(YEAR))]
+    assert read_load(saved(by_day)) == pytest.approx(YEAR)
     split = ["date,time,kW", *dated(YEAR, "%d/%m/%Y,%H:%M")[1:]]
     assert read_load(saved(split)) == pytest.approx(YEAR)
 

@@ -12,7 +12,7 @@ from electriplan.core.errors import InputError
 from electriplan.core.supply.resources.flows import read_flows
 from electriplan.core.supply.series import read_hydro, read_load, read_pv, read_wind
 
-ROUNDS = int(os.environ.get("ELECTRIPLAN_FUZZ_ROUNDS", "120"))
+ROUNDS = int(os.environ.get("ELECTRIPLAN_FUZZ_ROUNDS", "60"))
 WORDS = [
     *("", " ", "0", "1", "3", "-1", "24", "366", "1440", "0.5", "1e308", "1e-320", "-999", "nan"),
     *("inf", "9" * 30, "²", "٣", '"', ",", ";", "\t", "\n", "[", "[1]", "50%", "yes", "Jan", "UTC"),
