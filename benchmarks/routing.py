@@ -37,6 +37,8 @@ def _rivers(villages: int = 2000, span_m: float = 200_000) -> Iterator[Figure]:
     again_s, _ = timed(lambda: router.route(everyone))
     across_m = make_router(xy, grid).route(around.served).network.length_m.sum()
     yield Figure("Of 2,000 villages among rivers, connected", around.served.sum())
-    yield Figure("Lines against those that cross", around.network.length_m.sum() / across_m, "times")
+    yield Figure(
+        "Lines against those that cross", around.network.length_m.sum() / across_m, "times"
+    )
     yield Figure("The first route", first_s, "s")
     yield Figure("A further route", again_s, "s")

@@ -47,7 +47,9 @@ def weighted_points_table(
             progress.check()
             road_m[part] = road_distance_m(land.roads, xy[part])
     classes = unknown if cover is None else cover.sample(xy, cells.frame)
-    codes: NDArray[Any] = np.ma.masked_array(np.nan_to_num(classes).astype(np.int64), np.isnan(classes))
+    codes: NDArray[Any] = np.ma.masked_array(
+        np.nan_to_num(classes).astype(np.int64), np.isnan(classes)
+    )
     return Table(
         [
             Column.of_ids("point_id", "Point", np.arange(len(xy))),
