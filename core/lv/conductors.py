@@ -9,14 +9,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray
+from ..arrays import NONE, FloatArray, IntArray
+from ..geometry.graphs import batches_of_groups
 from ..tree import RadialTree
 from .passes import any_by_label
 
-_SMALL_FEEDER = 10
-_FINE_BUDGETS = 64
-_COARSE_BUDGETS = 24
+_SMALL_FEEDER = 20
+"""With few segments each choice weighs more, so the tables are finer."""
+_FINE_BUDGETS = 256
+_COARSE_BUDGETS = 48
 _NEAR_SIZES = 6
+_CELLS_AT_ONCE = 8_000_000
 _ROUNDING = 1e-12
 
 
@@ -39,20 +42,19 @@ def choose_conductors(
     critical = (tree.sum_downstream(too_low.astype(float)) > 0) & ~tree.is_root
     feeders, nodes = tree.keep(critical)[0], rows[critical]
 
-    is_small = np.bincount(feeders.root)[feeders.root] <= _SMALL_FEEDER
+    size = np.bincount(feeders.root)[feeders.root]
+    budgets = np.where(size <= _SMALL_FEEDER, _FINE_BUDGETS, _COARSE_BUDGETS)
     near = np.minimum(choice[nodes] + _NEAR_SIZES - 1, sizes - 1)
     tight = (feeders.sum_upstream(drop[nodes, near]) > limit / 2) | ~allowed[nodes, near]
-    is_hard = any_by_label(feeders.root, tight, len(nodes))[feeders.root]
-    for kept, width, budgets in (
-        (is_small & ~is_hard, _NEAR_SIZES, _FINE_BUDGETS),
-        (~is_small & ~is_hard, _NEAR_SIZES, _COARSE_BUDGETS),
-        (is_hard, sizes, _FINE_BUDGETS),
-    ):
-        if kept.any():
-            at = nodes[kept, None]
-            options = np.minimum(choice[at] + np.arange(min(width, sizes)), sizes - 1)
-            table = _Tables(feeders.keep(kept)[0], cost[at, options], drop[at, options], budgets)
-            choice[at[:, 0]] = options[np.arange(len(at)), table.solve(limit)]
+    # Most feeders do well within a few sizes of their cheapest, and need not try the others.
+    width = np.where(any_by_label(feeders.root, tight, len(nodes))[feeders.root], sizes, _NEAR_SIZES)
+    for columns, steps in set(zip(width.tolist(), budgets.tolist())):
+        alike = np.where((width == columns) & (budgets == steps), feeders.root, NONE)
+        for batch in batches_of_groups(alike, _CELLS_AT_ONCE // (columns * steps)):
+            at, part = nodes[batch, None], feeders.keep(np.bincount(batch, minlength=len(nodes)) > 0)[0]
+            options = np.minimum(choice[at] + np.arange(min(columns, sizes)), sizes - 1)
+            tables = _Tables(part, cost[at, options], drop[at, options], steps)
+            choice[at[:, 0]] = options[np.arange(len(at)), tables.solve(limit)]
     return np.where(possible, choice, strongest)
 
 

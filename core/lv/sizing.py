@@ -18,7 +18,7 @@ from .conductors import choose_conductors
 from .passes import any_by_label
 from .wiring import Wiring, cheaper, net_loads
 
-_MARGINS = (1.0, 1.0, 1.001, 1.005, 1.02, 1.1)
+_MARGINS = (1.0, 1.0, 1.0, 1.001, 1.005, 1.02, 1.1)
 """On the currents of a network that has just failed, at each turn."""
 
 
@@ -44,8 +44,8 @@ def size_lines(wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: i
         beyond = (wiring.drop_pct > lv.max_drop_pct) | (wiring.load_pct > 100)
         fails = any_by_label(wiring.network, beyond, count)
         best = cheaper(best, wiring.where(~fails[wiring.network]), catalogue, count)
-        # After a failure the currents may only rise, or two choices could alternate for ever.
-        raised = np.maximum(found * margin, currents * (turn > 0))
+        # After two failures the currents may only rise, or two choices could alternate for ever.
+        raised = np.maximum(found * margin, currents * has_failed[wiring.network])
         has_failed |= fails
         currents = np.where(has_failed[wiring.network], currents, found)
         currents = np.where(fails[wiring.network], raised, currents)

@@ -104,8 +104,6 @@ class Lv(Section):
         40.0, "%", "How much shorter a line along a road counts when routes are chosen", high=95
     )
     estimator: Estimation = field(default_factory=Estimation)
-    line_cost_km: float = setting(6407.0, "¤/km", "Installed price", f"{CILLER}, table 4 (Weasel)")
-    losses_pct: float = setting(5.0, "%", "Energy lost, as a share of that delivered", high=100)
 
     def __post_init__(self) -> None:
         super().__post_init__()
