@@ -75,11 +75,11 @@ def loss_hours(peak_kw: FloatArray, energy_kwh_yr: FloatArray) -> FloatArray:
 def line_cost_m_yr(peak_kw: ArrayLike, scenario: Scenario) -> FloatArray:
     """The yearly cost of a metre of the best line for each peak, with poles, upkeep and losses.
 
-    The voltage drop is not checked. A peak beyond every conductor is shared by parallel lines.
+    The voltage drop is not checked. Beyond the largest conductor, the cost grows in proportion.
     """
     catalogue, demand = Catalogue(scenario), scenario.demand
     kva = np.asarray(peak_kw, dtype=float) / scenario.lv.power_factor
-    lines = np.maximum(np.ceil(kva / catalogue.rating_kva.max()), 1)
+    lines = np.maximum(kva / catalogue.rating_kva.max(), 1)
     hours = loss_hours(np.array(demand.power_w / 1000), np.array(demand.energy_kwh_yr))
     fits = catalogue.rating_kva * (1 + 1e-12) >= (kva / lines)[..., None]
     each = np.where(fits, catalogue.cost_m_yr(kva / lines, hours), np.inf).min(axis=-1)

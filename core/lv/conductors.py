@@ -15,8 +15,8 @@ from ..tree import RadialTree
 from .passes import any_by_label
 
 _SMALL_FEEDER = 20
-"""With few segments each choice weighs more, so the tables are finer."""
-_FINE_BUDGETS = 256
+"""With few segments each choice weighs more, so the tables are finer and hold every size."""
+_FINE_BUDGETS = 192
 _COARSE_BUDGETS = 48
 _NEAR_SIZES = 6
 _CELLS_AT_ONCE = 8_000_000
@@ -46,12 +46,18 @@ def choose_conductors(
     budgets = np.where(size <= _SMALL_FEEDER, _FINE_BUDGETS, _COARSE_BUDGETS)
     near = np.minimum(choice[nodes] + _NEAR_SIZES - 1, sizes - 1)
     tight = (feeders.sum_upstream(drop[nodes, near]) > limit / 2) | ~allowed[nodes, near]
-    # Most feeders do well within a few sizes of their cheapest, and need not try the others.
-    width = np.where(any_by_label(feeders.root, tight, len(nodes))[feeders.root], sizes, _NEAR_SIZES)
+    tight |= size <= _SMALL_FEEDER
+    # Most large feeders do well within a few sizes of their cheapest, and need not try the others.
+    width = np.where(
+        any_by_label(feeders.root, tight, len(nodes))[feeders.root], sizes, _NEAR_SIZES
+    )
     for columns, steps in set(zip(width.tolist(), budgets.tolist())):
         alike = np.where((width == columns) & (budgets == steps), feeders.root, NONE)
         for batch in batches_of_groups(alike, _CELLS_AT_ONCE // (columns * steps)):
-            at, part = nodes[batch, None], feeders.keep(np.bincount(batch, minlength=len(nodes)) > 0)[0]
+            at, part = (
+                nodes[batch, None],
+                feeders.keep(np.bincount(batch, minlength=len(nodes)) > 0)[0],
+            )
             options = np.minimum(choice[at] + np.arange(min(columns, sizes)), sizes - 1)
             tables = _Tables(part, cost[at, options], drop[at, options], steps)
             choice[at[:, 0]] = options[np.arange(len(at)), tables.solve(limit)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, ratio
+from ..arrays import BoolArray, FloatArray, IntArray, ratio, sum_by_label
 from ..geometry.barriers import Barriers
 from ..geometry.plane import distance
 from .catalogue import Catalogue
@@ -25,8 +25,13 @@ def share_poles(
     Returns each point's pole, and the centre and radius of a circle round each pole's points.
     """
     lv, count = catalogue.lv, len(xy)
-    pole, centre, radius_m = np.arange(count), xy.copy(), np.zeros(count)
-    size, load_kw = np.ones(count), power_kw.copy()
+    pole, centre, radius_m = (
+        _twins_poles(xy, power_kw, edges, catalogue),
+        xy.copy(),
+        np.zeros(count),
+    )
+    size, load_kw = np.bincount(pole, minlength=count), sum_by_label(pole, power_kw, count)
+    edges = pole[edges]
     for _ in range(_MOST_ROUNDS):
         a, b = edges.T
         gap_m = distance(centre[a], centre[b])
@@ -58,6 +63,17 @@ def share_poles(
         pole[alone], centre[alone], radius_m[alone] = np.flatnonzero(alone), xy[alone], 0
     used, pole = np.unique(pole, return_inverse=True)
     return pole, centre[used], radius_m[used]
+
+
+def _twins_poles(
+    xy: FloatArray, power_kw: FloatArray, edges: IntArray, catalogue: Catalogue
+) -> IntArray:
+    """Consumers in one place, who follow each other, fill their poles one by one."""
+    own, (a, b) = np.arange(len(xy)), edges.T
+    follows = np.bincount(b[(b == a + 1) & (xy[a] == xy[b]).all(axis=1)], minlength=len(xy)) > 0
+    rank = own - np.maximum.accumulate(np.where(follows, 0, own))
+    pole = own - rank % catalogue.lv.pole_connections
+    return np.where(np.bincount(pole, power_kw)[pole] <= catalogue.most_kw, pole, own)
 
 
 def spans(length_m: FloatArray, max_span_m: float) -> IntArray:

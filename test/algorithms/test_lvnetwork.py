@@ -64,7 +64,7 @@ def test_a_scenario_gives_the_catalogue_and_switches_poles_off(tmp_path):
     cable = {"name": "ABC", "r_ohm_km": 1, "x_ohm_km": 0.1, "ampacity_a": 99, "cost_km": 5000}
     lv = {"poles": False, "conductors": [cable], "transformers": [{"kva": 50, "cost": 1500}]}
     scenario = tmp_path / "scenario.json"
-    scenario.write_text(json.dumps({"format": 1, "lv": lv}))
+    scenario.write_text(json.dumps({"lv": lv}))
     homes = points_layer(HOMES[:2], village=["Awach", "Awach"])
     result = run("lvnetwork", INPUT=homes, CLUSTER_FIELD="village", SCENARIO=scenario, SITING=1)
     assert column(result["LV_LINES"], "length_m") == pytest.approx([40, 40], rel=1e-3)

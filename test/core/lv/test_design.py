@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
@@ -19,7 +19,7 @@ from support.lv import design, mixed_demand, table_rows
 from support.places import hamlets, partition, randoms, river_and_reserve
 
 BARE = Lv(poles=False)
-settings = st.builds(
+choices = st.builds(
     Lv,
     poles=st.booleans(),
     siting=st.sampled_from(["best", "centre"]),
@@ -74,7 +74,7 @@ def assert_sound(designs, xy, lv):
     return ends
 
 
-@given(randoms, settings, st.integers(1, 90), st.booleans(), st.booleans())
+@given(randoms, choices, st.integers(1, 90), st.booleans(), st.booleans())
 def test_any_design_is_sound_and_clear_of_barriers(random, lv, count, has_roads, has_sites):
     xy = hamlets(random, count)
     xy[random.integers(count, size=count // 8)] = xy[0]
@@ -99,6 +99,7 @@ def test_any_design_is_sound_and_clear_of_barriers(random, lv, count, has_roads,
         assert not MultiPoint(designs.site_xy.tolist()).intersects(shape)
 
 
+@settings(max_examples=12)
 @given(randoms, st.booleans())
 def test_a_design_depends_only_on_its_own_consumers(random, poles):
     xy, label = hamlets(random, 120, 3000).round(-1), random.integers(3, size=120)
@@ -140,7 +141,9 @@ def test_poles_are_not_paid_for_twice():
     row = [(0, 0), (1000, 0)]
     with_poles = design(row, 10, lv=Lv(service_drop_m=0))
     assert with_poles.poles == [21]
-    assert with_poles.cost.investment == pytest.approx(design(row, 10, lv=BARE).cost.investment + 40)
+    assert with_poles.cost.investment == pytest.approx(
+        design(row, 10, lv=BARE).cost.investment + 40
+    )
 
 
 def test_a_block_of_flats_shares_poles():

@@ -42,7 +42,9 @@ def test_invariances(random, count, angle):
     xy, power_w = hamlets(random, count), random.uniform(50, 3000, count)
     base, order = measure(xy, power_w), random.permutation(count)
     assert_same(base, measure(xy[order] + random.uniform(-1e5, 1e5, 2), power_w[order]), LABELS)
-    turned = measure(xy @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], power_w)
+    turned = measure(
+        xy @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]], power_w
+    )
     assert_same(base, turned, [name for name in LABELS if not name.startswith("mu_")])
     assert turned["mu_20"] + turned["mu_02"] == pytest.approx(base["mu_20"] + base["mu_02"])
     mirrored = measure(xy * [1, -1], power_w)
@@ -61,7 +63,9 @@ def test_metrics_of_degenerate_groups():
 
 @given(randoms, st.floats(1.5, 20))
 def test_no_model_spans_more_than_q(random, quotient):
-    mst_km = np.exp(random.normal(random.uniform(-3, 3), random.uniform(0.1, 2), random.integers(1, 300)))
+    mst_km = np.exp(
+        random.normal(random.uniform(-3, 3), random.uniform(0.1, 2), random.integers(1, 300))
+    )
     model = np.searchsorted(model_bounds_km(mst_km, quotient), mst_km, "right")
     for at in range(model.max() + 1):
         own = mst_km[model == at]
@@ -108,7 +112,10 @@ def test_the_published_fit_stops_at_an_idle_level_and_ours_goes_on():
     metrics["power_kw"] = 3 * metrics["kwh_yr"]
     cost = 100 * metrics["mst_km"] + 20 * metrics["consumers"] + 9 * metrics["kwh_yr"]
     cost += random.normal(size=120)
-    assert fit_hierarchy(metrics, cost, Estimation(fit="published"))[0].names == ("mst_km", "consumers")
+    assert fit_hierarchy(metrics, cost, Estimation(fit="published"))[0].names == (
+        "mst_km",
+        "consumers",
+    )
     fit, levels = fit_hierarchy(metrics, cost, Estimation())
     assert fit.names == ("mst_km", "consumers", "kwh_yr") and levels[6].collinear == ("power_kw",)
     assert fit.coefficient[1:] == pytest.approx([100, 20, 9], rel=0.02)
