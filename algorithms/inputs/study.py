@@ -45,7 +45,7 @@ def study_parameters() -> list[Any]:
         *grid_parameters(),
         shared.barriers(),
         p.scenario_file(),
-        p.choice("METHOD", "Method", method_help, _METHODS, Method.RELECT_MGEC.value),
+        p.choice("METHOD", "Method", method_help, _METHODS, Method.LEAST_COST.value),
         *p.advanced(
             household_raster("POPULATION"),
             household_size(from_scenario=True),

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..clustering.mgec import mgec
-from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from ..supply.offer import Offer, build_offer
 from ..supply.option import Mode
 from ..supply.resources.maps import make_resources
 from .groups import plan_groups
+from .least_cost import least_cost_plan
 from .model import Method, Plan, Study
 from .own import UNSERVED
 
@@ -19,16 +21,17 @@ from .own import UNSERVED
 def make_plan(
     study: Study,
     scenario: Scenario,
-    method: Method = Method.RELECT_MGEC,
+    method: Method = Method.LEAST_COST,
     progress: Progress = SILENT,
 ) -> Plan:
     """Cluster the consumers, cost every option, route the grid and choose the cheapest."""
-    if method is Method.LEAST_COST:
-        raise InputError("The least-cost method (0) is not available yet; choose RElect_MGEC (1).")
     if not len(study.sources):
         progress.info("No grid or substation is given, so all supply is off-grid.")
     offer = study_offer(study, scenario, progress.part(0, 0.15))
-    plan = mgec_plan(study, scenario, offer, progress.part(0.15, 1))
+    planner = partial(mgec_plan, study, scenario, offer)
+    if method is Method.LEAST_COST:
+        planner = partial(least_cost_plan, study, scenario, offer, planner)
+    plan = planner(progress.part(0.15, 1))
     warn_of_unserved(plan, progress)
     return plan
 

@@ -3,7 +3,6 @@ import re
 import numpy as np
 import pytest
 from qgis.core import (
-    QgsProcessingException,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
@@ -86,11 +85,6 @@ def test_a_parameter_overrides_the_scenario_and_a_pv_file_the_sun(tmp_path):
     (home,) = rows(result["CONSUMERS"])
     assert (home["power_w"], home["kwh_yr"]) == (50, 400)
     assert not any("modelled" in line for line in log.infos)
-
-
-def test_the_least_cost_method_is_refused(sample):
-    with pytest.raises(QgsProcessingException, match="choose RElect_MGEC"):
-        run("plan", BUILDINGS=sample["buildings"], METHOD=0)
 
 
 @pytest.mark.parametrize("percent", [20, 85])
