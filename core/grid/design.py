@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from .selection import Priced, Stakes
 from .substations import NO_SUBSTATIONS, Substations
 
 _ON_THE_GRID_M = 0.1
+_REMEMBERED = 12
 
 
 @dataclass(frozen=True)
@@ -99,8 +101,18 @@ class Designer:
     def asset(self, investment: FloatArray) -> Cost:
         return Cost(investment, investment * self.yearly_factor)
 
+    @cached_property
+    def _recent(self) -> deque[Works]:
+        return deque(maxlen=_REMEMBERED)
+
     def works(self, extensions: Extensions) -> Works:
         """Choose the conductors of lines that can be made sound, and cost everything."""
+        # Repairs compare the same few plans again and again.
+        works = next((one for one in self._recent if one.extensions is extensions), None)
+        self._recent.append(works or self._design(extensions))
+        return self._recent[-1]
+
+    def _design(self, extensions: Extensions) -> Works:
         lines, grid = _without_stubs(self.substations.gather(extensions)), self.scenario.grid
         investment = lines.priced_m / 1000 * grid.line_cost_km
         electrics, losses_yr = None, np.zeros(len(investment))

@@ -73,6 +73,8 @@ class Extensions:
     def serving(self, villages: BoolArray) -> Extensions:
         """The same routes, cut back to what these villages need."""
         kept = self.carried(villages.astype(float)) > 0
+        if kept.all() and np.array_equal(villages, self.served):
+            return self
         network, new_index = self.network.keep(kept)
         node = np.where(villages, np.append(new_index, NONE)[self.node], NONE)
         return Extensions(network, node, None if self.penalty is None else self.penalty[kept])
