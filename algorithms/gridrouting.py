@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.grid.extend import Selection
 from ..core.grid.grouping import LINKAGES, Grouping
 from ..core.grid.milp import check_milp
 from ..core.grid.router import make_router
-from ..core.grid.villages import Villages, supply_villages
+from ..core.grid.villages import supply_villages
 from ..core.report import village_tables as tables
 from ..core.report.line_tables import mv_table, substation_table
 from ..core.scenario.finance import Finance
@@ -21,8 +20,8 @@ from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs import grid as grid_inputs
 from .inputs.terrain import read_surface
+from .inputs.villages import demand_parameters, minigrid_parameters, read_villages
 from .job import Job
-from .layers.reading import Places
 
 _SELECTIONS = ("Least cost", "Published iteration", "Connect all", "MILP")
 _LIMITS = ("Automatic", "On", "Off")
@@ -74,7 +73,7 @@ class GridRouting(Algorithm):
                 0,
             ),
             *grid_inputs.rule_parameters(),
-            *p.advanced(*_demand(), *_method(), *_minigrids()),
+            *p.advanced(*demand_parameters(), *_method(), *minigrid_parameters()),
             *_outputs(),
         ]
 
@@ -88,7 +87,7 @@ class GridRouting(Algorithm):
         sources, substations = grid_inputs.read_grid(job, frame, scenario)
         if not len(sources):
             raise InputError("There is no grid to extend; give grid lines, substations or both.")
-        villages = _villages(job, places, scenario)
+        villages = read_villages(job, places, scenario)
         router = make_router(
             places.xy,
             sources,
@@ -148,29 +147,10 @@ def _prices() -> list[Any]:
     ]
 
 
-def _demand() -> list[Any]:
-    return [
-        p.number(
-            "DEFAULT_POPULATION",
-            "Default population",
-            "People in a village whose population is not given.",
-            None,
-        ),
-        p.number(
-            "LOAD_FACTOR",
-            "Load factor (%)",
-            "Mean power as a share of peak power.",
-            100 * Villages.load_factor,
-            0.1,
-            100,
-        ),
-        p.setting("VOLTAGE", "MV voltage", "grid.voltage_kv", True),
-        p.setting("MAX_DROP", "Largest MV voltage drop", "grid.max_drop_pct", True),
-    ]
-
-
 def _method() -> list[Any]:
     return [
+        p.setting("VOLTAGE", "MV voltage", "grid.voltage_kv", True),
+        p.setting("MAX_DROP", "Largest MV voltage drop", "grid.max_drop_pct", True),
         p.number(
             "GROUP_DISTANCE",
             "Grouping distance (m)",
@@ -193,31 +173,6 @@ def _method() -> list[Any]:
         ),
         p.setting("TIME_LIMIT", "MILP time limit", "grid.milp_time_s", True),
         p.setting("MIP_GAP", "MILP gap", "grid.milp_gap_pct", True),
-    ]
-
-
-def _minigrids() -> list[Any]:
-    return [
-        p.number(
-            "SITE_COST",
-            "Fixed cost of a mini-grid site (currency)",
-            "The present cost of a generation site whatever its size, on top of the LCOE.",
-            Villages.site_npv,
-        ),
-        p.switch(
-            "INTERCONNECT",
-            "Interconnect mini-grids",
-            "Link neighbouring mini-grids to one site where the MV link costs less than a site.",
-            False,
-        ),
-        p.number(
-            "CAPITAL_SHARE",
-            "Mini-grid investment (% of present cost)",
-            "The part of a mini-grid's cost that counts against the yearly budget.",
-            100 * Villages.capital_share,
-            0,
-            100,
-        ),
     ]
 
 
@@ -256,36 +211,3 @@ def _scenario(job: Job) -> Scenario:
         local_search=scenario.grid.local_search and job.switch("LOCAL_SEARCH"),
     )
     return replace(scenario, grid=grid, finance=replace(scenario.finance, years=years))
-
-
-def _villages(job: Job, places: Places, scenario: Scenario) -> Villages:
-    if job.switch("INTERCONNECT") and not job.number("SITE_COST"):
-        raise InputError(
-            "At a flat LCOE, interconnected mini-grids save nothing; give the fixed cost of a "
-            "mini-grid site, or switch interconnection off."
-        )
-    people = _population(job, places)
-    return Villages(
-        people * job.number("KWH_PER_PERSON"),
-        places.numbers(job.text("MINIGRID_LCOE_FIELD"), job.progress, job.number("MINIGRID_LCOE")),
-        people / scenario.clustering.people_per_household,
-        job.number("LOAD_FACTOR") / 100,
-        job.number("SITE_COST"),
-        job.number("CAPITAL_SHARE") / 100,
-    )
-
-
-def _population(job: Job, villages: Places) -> FloatArray:
-    field, has_default = job.text("POPULATION_FIELD"), job.is_set("DEFAULT_POPULATION")
-    if not field and not has_default:
-        likely = [name for name in villages.fields.names() if name.lower() in ("population", "pop")]
-        if len(likely) != 1:
-            raise InputError(
-                f"The population of {villages.title} is unknown; choose a population field or "
-                "give a default population."
-            )
-        field = likely[0]
-        job.progress.info(f"The population is read from field '{field}'.")
-    return villages.numbers(
-        field, job.progress, job.number("DEFAULT_POPULATION") if has_default else 0.0
-    )

@@ -94,9 +94,9 @@ def candidate_lines(
     key = np.unique(np.concatenate(keys))
     key_xy = np.concatenate(graph.xy)[key]
     straight = [key[delaunay_edges(key_xy)]]
-    is_free = ~np.append(substations.matters, False)[substations.among(router.sources)]
-    if is_free.any() and len(key):
-        tap_xy = SegmentIndex(router.sources[is_free]).nearest(key_xy)[1]
+    free = substations.free_of(router.sources)
+    if len(free) and len(key):
+        tap_xy = SegmentIndex(free).nearest(key_xy)[1]
         straight.append(np.column_stack([graph.add_sources(tap_xy), key]))
     offered = np.flatnonzero(usable & substations.matters)
     if len(offered) and len(key):

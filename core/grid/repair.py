@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray
+from ..arrays import BoolArray, FloatArray, ratio
 from ..progress import SILENT, Progress
 from .allocation import allocate_by_peak
 from .design import Designer
@@ -17,6 +17,7 @@ from .shedding import full_substations, shed
 
 _MOST_FEEDER_ROUNDS = 12
 _ROUNDS_OF_SMALLER_LINES = 2
+_PRICES_TRIED = 16
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,17 @@ class Repairer:
 
     def _fitted(self, lines: Extensions, offered: int, settled: BoolArray) -> Extensions:
         """Shed, the `settled` places last, and prune until every branch pays."""
+        lines = paying_part(self.stakes.priced(lines), self.stakes.saving)
+        best = self._pruned(lines, offered, settled, self._benefit(lines))
+        if full_substations(lines, self.designer).any():
+            best = self.better(best, self._pruned(lines, offered, settled, self._bids(lines)))
+        return best
+
+    def _pruned(
+        self, lines: Extensions, offered: int, settled: BoolArray, benefit: FloatArray
+    ) -> Extensions:
         saving = self.stakes.saving
-        lines = paying_part(self.stakes.priced(lines), saving)
-        benefit = self._benefit(lines)
-        benefit[settled] += 1e6 * np.abs(benefit).max(initial=0)
+        benefit = benefit + settled * 1e6 * np.abs(benefit).max(initial=0)
         while True:
             fitting = shed(lines, benefit, self.designer, offered, self.progress)
             lines = paying_part(self.designer.priced(fitting), saving)
@@ -102,3 +110,17 @@ class Repairer:
     def _benefit(self, lines: Extensions) -> FloatArray:
         share = allocate_by_peak(lines, self.stakes.peak_kw, self.stakes.line_cost(lines))
         return np.asarray(self.stakes.saving - np.nan_to_num(share))
+
+    def _bids(self, lines: Extensions) -> FloatArray:
+        """The most that each place could pay for its power, as a price a kW rises for all.
+
+        Unlike shares of the lines, this sees that a branch falls as a whole.
+        """
+        saving, peak_kw = self.stakes.saving, self.stakes.peak_kw
+        per_kw = ratio(saving, peak_kw, 0.0)
+        prices = np.median(per_kw[lines.served]) * np.arange(1, _PRICES_TRIED + 1) / _PRICES_TRIED
+        bids = np.zeros(len(saving))
+        for price in prices:
+            lines = paying_part((lines, self.stakes.line_cost(lines)), saving - price * peak_kw)
+            bids[lines.served] = price
+        return np.asarray(np.where(lines.served, saving, bids * peak_kw + 1e-3 * saving))

@@ -39,9 +39,8 @@ class Polisher:
 
     def __init__(self, router: Router, stakes: Stakes) -> None:
         self.router, self.stakes = router, stakes
-        substations = stakes.substations
-        is_free = ~np.append(substations.matters, False)[substations.among(router.sources)]
-        self.free_sources = SegmentIndex(router.sources[is_free]) if is_free.any() else None
+        free = stakes.substations.free_of(router.sources)
+        self.free_sources = SegmentIndex(free) if len(free) else None
 
     def polish(self, lines: Extensions, passes: int, progress: Progress = SILENT) -> Extensions:
         """Shorter lines for the villages that pay."""

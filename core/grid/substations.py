@@ -51,6 +51,10 @@ class Substations:
         """Those that tie the lines from them together, by a cost or a capacity."""
         return (self.investment > 0) | np.isfinite(self.capacity_kw)
 
+    def free_of(self, sources: FloatArray) -> FloatArray:
+        """The `sources` that any line may tap: lines, and substations that do not matter."""
+        return sources[~np.append(self.matters, False)[self.among(sources)]]
+
     def at_roots(self, extensions: Extensions) -> IntArray:
         """For each node, the substation that matters there; `NONE` but at such roots."""
         network = extensions.network
