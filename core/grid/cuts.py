@@ -25,7 +25,9 @@ def broken_cuts(
     capacity = (np.clip(built, 0, 1) * _SCALE).astype(np.int32) + 1
     graph = csr_matrix((capacity, (tail.astype(np.int32), head.astype(np.int32))), (count, count))
     cuts, is_cut_off = [], np.zeros(count, dtype=bool)
-    for node in np.argsort(-wanted, kind="stable")[: np.sum(wanted > _BROKEN_BY)].tolist():
+    for node in np.argsort(-wanted, kind="stable")[
+        : np.count_nonzero(wanted > _BROKEN_BY)
+    ].tolist():
         if is_cut_off[node]:
             continue
         found = csgraph.maximum_flow(graph, 0, node)
