@@ -32,12 +32,12 @@ class Offgrid(Section):
         100, "", "Merges between the layers that it stores", CILLER, low=1, high=1e9
     )
     trial_designs: float = setting(
-        12.0,
+        5.0,
         "",
         "Most times that a consumer is designed, on average, to settle the least-cost method's "
         "close choices",
         high=1000,
     )
     plan_trial_consumers: int = setting(
-        40_000, "", "Most consumers in all such designs of one plan", high=1e9
+        20_000, "", "Most consumers in all such designs of one plan", high=1e9
     )

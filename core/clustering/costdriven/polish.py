@@ -81,7 +81,7 @@ def _key(members: IntArray) -> bytes:
 
 
 def _hopeful(forest: Forest, costs: GroupCosts, limits: Limits) -> Moves:
-    """The moves that may gain if their estimates are out, the most hopeful first."""
+    """The moves that may gain if their estimates are out, by hope for each consumer designed."""
     moves, groups = list_moves(forest, costs, limits), Groups(forest.group_sums)
     network_yr = np.append(costs.network_yr(groups), 0.0)
     consumers = np.append(groups.consumers, np.inf)
@@ -90,7 +90,8 @@ def _hopeful(forest: Forest, costs: GroupCosts, limits: Limits) -> Moves:
         network_yr[group] * np.sqrt(np.minimum(moved / consumers[group], 1))
         for group in (moves.source, moves.target)
     )
-    hope_yr = np.round(moves.gain_yr + _DOUBT * doubt_yr, 6)
+    designed = consumers[moves.source] + np.append(groups.consumers, 0)[moves.target]
+    hope_yr = np.round((moves.gain_yr + _DOUBT * doubt_yr) / designed, 6)
     return moves.at(np.argsort(-hope_yr, kind="stable")[: np.sum(hope_yr > 0)])
 
 
@@ -111,13 +112,14 @@ def _trials(
         rest = np.concatenate([group[:first], group[first + len(branch) :]])
         joint = branch if target == NONE else np.concatenate([branch, forest.group(target)])
         made = [joint, rest] if len(rest) else [joint]
-        if known.total(made) >= known.total([forest.group(one) for one in old]) * (1 - 1e-9):
+        before_yr = known.total([forest.group(one) for one in old])
+        if known.total(made) >= before_yr * (1 - 1e-9):
             continue
         if side_m(forest.nodes.box[joint].min(axis=0)) > limits.side_m:
             continue
         busy.update(old)
         trials.append((old, made))
-        budget -= len(joint) + len(rest)
+        budget -= (len(joint) + len(rest)) * (2 if np.isnan(before_yr) else 1)
         if budget <= 0:
             break
     return trials

@@ -23,8 +23,8 @@ from ...scenario.model import Scenario
 from .area import Area
 from .tariff import PEAK, Tariff
 
-_PATCHES = 8
-_PATCH_CONSUMERS = 1200
+_PATCHES = 5
+_PATCH_CONSUMERS = 2400
 _DESIGNS_A_SIZE = 40
 _CONSUMERS_A_SIZE = 2400
 """Bounds on the sample in each doubling of a group's size."""

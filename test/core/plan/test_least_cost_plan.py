@@ -1,0 +1,100 @@
+import pickle
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from shapely.geometry import Point
+
+from electriplan.core.arrays import NONE
+from electriplan.core.demand.consumers import Consumers
+from electriplan.core.geometry.barriers import Barriers
+from electriplan.core.geometry.frame import Frame
+from electriplan.core.geometry.shapes import Kind, Shapes
+from electriplan.core.plan.contest import cheapest_plan
+from electriplan.core.plan.least_cost import least_cost_groups, least_cost_plan
+from electriplan.core.plan.model import Study
+from electriplan.core.plan.offgrid.grouping import group_area
+from electriplan.core.plan.run import mgec_plan, study_offer
+from electriplan.core.progress import Progress
+from electriplan.core.scenario.files import changed
+from electriplan.core.scenario.model import Scenario
+from electriplan.core.supply.option import Mode
+
+_RANDOM = np.random.default_rng(2)
+PLACES = {
+    "town": _RANDOM.normal((0, 2500), 150, (250, 2)),
+    "beside the line": _RANDOM.normal((9000, 30), 15, (5, 2)),
+    "beside the spur": _RANDOM.normal((6030, 2000), 15, (5, 2)),
+    "next town": _RANDOM.normal((6000, 4500), 100, (250, 2)),
+    "far village": _RANDOM.normal((0, 40_000), 80, (50, 2)),
+    "far five": _RANDOM.normal((9000, 30_000), 15, (5, 2)),
+}
+PLACE = np.repeat(list(PLACES), [len(xy) for xy in PLACES.values()])
+LINE = np.array([[[-10_000.0, 0], [10_000, 0]]])
+SCENARIO = changed(Scenario(), {"grid": {"line_cost_km": 8000}, "offgrid": {"trial_designs": 1}})
+STUDY = Study(
+    Frame(24, -12), Consumers.with_defaults(np.concatenate([*PLACES.values()]), SCENARIO.demand), LINE
+)
+
+
+def both(study=STUDY, scenario=SCENARIO, **options):
+    offer = study_offer(study, scenario)
+    rival = partial(mgec_plan, study, scenario, offer)
+    return least_cost_plan(study, scenario, offer, rival, **options), rival(Progress())
+
+
+def modes(plan):
+    return {name: set(plan.consumer_mode[name == PLACE]) for name in PLACES}
+
+
+def test_small_groups_join_the_lines_that_others_pay_for():
+    plan, rival = both()
+    assert modes(plan) == {
+        **{name: {Mode.GRID} for name in PLACES},
+        "far village": {Mode.MINIGRID},
+        "far five": {Mode.STANDALONE},
+    }
+    assert plan.total_cost_yr < rival.total_cost_yr
+
+
+def test_towns_reach_a_grid_that_is_their_only_network():
+    off = dict.fromkeys(("minigrid_pv_battery", "minigrid_pv_diesel", "minigrid_diesel"), False)
+    found = modes(both(scenario=changed(SCENARIO, {"options": off}))[0])
+    assert found["town"] == found["next town"] == {Mode.GRID}
+    assert found["far five"] == {Mode.STANDALONE}
+
+
+def test_a_town_on_an_island_gets_a_minigrid():
+    moat = Point(0, 2500).buffer(1000).difference(Point(0, 2500).buffer(900))
+    warnings = []
+    study = replace(STUDY, barriers=Barriers(Shapes.from_shapely(Kind.POLYGON, [moat])))
+    found = modes(both(study, progress=Progress(warn=warnings.append))[0])
+    assert (found["town"], found["next town"]) == ({Mode.MINIGRID}, {Mode.GRID})
+    assert len(warnings) == 1
+
+
+def test_a_cheaper_rival_wins_and_only_the_winner_is_heard():
+    plan, rival = both(group=lambda area, *_: np.full(len(area.consumers), NONE))
+    assert plan.total_cost_yr == rival.total_cost_yr
+
+    def saying(word, result):
+        return 0.5, lambda progress: progress.warn(word) or result
+
+    dear, heard = mgec_plan(replace(STUDY, sources=LINE[:0]), SCENARIO, plan.offer), []
+    entries = (saying("dear", dear), saying("cheap", plan))
+    assert cheapest_plan(Progress(warn=heard.append), *entries) is plan
+    assert heard == ["cheap"]
+
+
+def test_the_local_work_can_be_sent_elsewhere():
+    river = Shapes.from_paths(Kind.LINE, [[np.array([[0.0, 2000], [10, 3000]])]])
+    study = replace(STUDY, barriers=Barriers(river))
+
+    def elsewhere(*arguments):
+        label = group_area(*pickle.loads(pickle.dumps(arguments[:3])))
+        assert (label == group_area(*arguments)).all()
+        return label
+
+    label = least_cost_groups(study, study_offer(study, SCENARIO), group=elsewhere)
+    assert np.mean(label != NONE) == pytest.approx(1, abs=0.02)

@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from electriplan.core.arrays import NONE, combine
+from electriplan.core.clustering.costdriven.groups import Groups
+from electriplan.core.demand.consumers import Consumers
+from electriplan.core.geometry.frame import Frame
+from electriplan.core.plan.model import Study
+from electriplan.core.plan.offgrid.grouping import group_area
+from electriplan.core.plan.offgrid.run import OffgridMethod, OffgridPlanner
+from electriplan.core.plan.offgrid.sketch import SketchedCosts, fit_sketch
+from electriplan.core.plan.run import study_offer
+from electriplan.core.report.offgrid_report import cost_table
+from electriplan.core.scenario.files import changed
+from electriplan.core.scenario.model import Scenario
+from electriplan.core.supply.option import Mode
+from reference.costdriven import best_partition_cost, subsets
+from support.places import hamlets, partition
+
+LEAST_COST, ENHANCED, TRADITIONAL = OffgridMethod
+NO_MINIGRIDS = dict.fromkeys(("minigrid_pv_battery", "minigrid_pv_diesel", "minigrid_diesel"), False)
+
+
+def planner_for(xy, power_w=None, classes=None, **changes):
+    scenario = changed(Scenario(), {"offgrid": {"merges_a_layer": 3}, **changes})
+    consumers = Consumers.with_defaults(xy, scenario.demand, power_w, class_index=classes)
+    study = Study(Frame(24, -12), consumers)
+    return OffgridPlanner(study, study_offer(study, scenario))
+
+
+@pytest.fixture(scope="module")
+def planner():
+    """Households, with some shops, in hamlets and between them."""
+    random = np.random.default_rng(5)
+    xy = np.concatenate([hamlets(random, 220, 2500), random.uniform(-6000, 9000, (40, 2))])
+    shop = Scenario().demand.class_index("shop")
+    return planner_for(xy, classes=shop * (random.random(260) < 0.1), minigrid={"min_consumers": 8})
+
+
+def test_least_cost_beats_both_and_all_keep_the_least_size(planner):
+    plans = [planner.plan(method) for method in OffgridMethod]
+    assert plans[0].total_cost_yr < min(plan.total_cost_yr for plan in plans[1:])
+    for plan in plans:
+        assert set(plan.consumer_mode) == {Mode.MINIGRID, Mode.STANDALONE}
+        assert plan.networks.consumers[plan.is_built].min() >= 8
+
+
+def test_the_search_prices_groups_as_the_plan_does(planner):
+    plan, area = planner.plan(LEAST_COST), replace(planner.area, consumers=planner.study.consumers)
+    cluster = plan.consumer_cluster
+    label = np.unique(np.where(cluster == NONE, -1 - np.arange(260), cluster), return_inverse=True)[1]
+    assert area.designed_yr(np.arange(260), label).sum() == pytest.approx(plan.total_cost_yr, 3e-3)
+    groups = Groups(area.nodes.group_sums(label, area.nodes.spanning_arcs(label)))
+    sketched_yr = SketchedCosts(fit_sketch(area), area.tariff).cost_yr(groups).sum()
+    assert sketched_yr == pytest.approx(plan.total_cost_yr, 0.02)
+
+
+def test_capex_is_the_annuity_of_what_is_bought():
+    """Where all lives equal the horizon, nothing is replaced or left over."""
+    lives = {name: {"life_yr": 20} for name in ("lv", "inverter")}
+    plan = planner_for(
+        hamlets(np.random.default_rng(0), 40, 300),
+        **lives,
+        battery={"life_yr": 20, "life_cycles": 1e6},
+        minigrid={"site_life_yr": 20},
+        options={**NO_MINIGRIDS, "minigrid_pv_battery": True},
+    ).plan(TRADITIONAL)
+    assert set(plan.consumer_mode) == {Mode.MINIGRID}
+    annuity = (1 - 1.08**-20) / 0.08
+    investment = plan.consumer_cost.investment.sum()
+    assert cost_table(plan)["capex_yr"][0] == pytest.approx(investment / annuity)
+
+
+def test_groups_do_not_depend_on_the_order_of_rows(planner):
+    order = np.random.default_rng(0).permutation(260)
+    area, shuffled = planner.area, planner.area.take(order)
+    label = group_area(area, fit_sketch(area), 1)
+    assert (group_area(shuffled, fit_sketch(shuffled), 1) == label[order]).all()
+    consumers = combine(lambda column: column[order], planner.study.consumers)
+    other = OffgridPlanner(replace(planner.study, consumers=consumers), planner.offer)
+    for method in (ENHANCED, TRADITIONAL):
+        cluster = planner.plan(method).consumer_cluster
+        assert partition(other.plan(method).consumer_cluster) == partition(cluster[order])
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_least_cost_is_near_the_best_of_all_partitions(seed):
+    random = np.random.default_rng(seed)
+    xy, power_w = hamlets(random, 8, 3000), random.lognormal(5, 0.8, 8)
+    planner = planner_for(xy, power_w, minigrid={"site_cost": 1000, "management_yr": 100})
+    best_yr = best_partition_cost(planner.area.designed_yr(*subsets(8)).tolist())
+    assert planner.plan(LEAST_COST).total_cost_yr == pytest.approx(best_yr, 0.005)
+
+
+@pytest.mark.parametrize(
+    ("xy", "power_w", "changes", "networks"),
+    [
+        (np.zeros((2, 2)), None, {}, 0),
+        (np.zeros((30, 2)), None, {}, 1),
+        (np.arange(30.0)[:, None] * [20, 10], None, {}, 1),
+        (np.arange(30.0)[:, None] * [20, 10], np.zeros(30), {}, 0),
+        (np.arange(30.0)[:, None] * [20, 10], None, {"options": NO_MINIGRIDS}, 0),
+        (np.arange(30.0)[:, None] * [20, 10], None, {"offgrid": {"most_consumers": 1}}, 0),
+    ],
+    ids=["two", "one place", "a row", "no demand", "no mini-grids", "limit of one"],
+)
+def test_odd_cases(xy, power_w, changes, networks):
+    planner = planner_for(xy, power_w, **changes)
+    assert [planner.plan(method).is_built.sum() for method in OffgridMethod] == [networks] * 3
+    assert np.isfinite(planner.curve().cost_yr).all()
