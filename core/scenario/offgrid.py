@@ -39,5 +39,5 @@ class Offgrid(Section):
         high=1000,
     )
     plan_trial_consumers: int = setting(
-        20_000, "", "Most consumers in all such designs of one plan", high=1e9
+        10_000, "", "Most consumers in all such designs of one plan", high=1e9
     )

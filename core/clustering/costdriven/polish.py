@@ -12,7 +12,7 @@ from .forest import Forest, Nodes
 from .groups import COUNT, GroupCosts, Groups, Price, side_m
 from .moves import Moves, list_moves
 
-_DOUBT = 0.1
+_DOUBT = 0.25
 """How far an estimated gain may be out, as a share of the networks that the move redraws."""
 
 _MOST_ROUNDS = 60
@@ -81,7 +81,7 @@ def _key(members: IntArray) -> bytes:
 
 
 def _hopeful(forest: Forest, costs: GroupCosts, limits: Limits) -> Moves:
-    """The moves that may gain if their estimates are out, by hope for each consumer designed."""
+    """The moves that may gain if their estimates are out, the most hopeful first."""
     moves, groups = list_moves(forest, costs, limits), Groups(forest.group_sums)
     network_yr = np.append(costs.network_yr(groups), 0.0)
     consumers = np.append(groups.consumers, np.inf)
@@ -90,8 +90,7 @@ def _hopeful(forest: Forest, costs: GroupCosts, limits: Limits) -> Moves:
         network_yr[group] * np.sqrt(np.minimum(moved / consumers[group], 1))
         for group in (moves.source, moves.target)
     )
-    designed = consumers[moves.source] + np.append(groups.consumers, 0)[moves.target]
-    hope_yr = np.round((moves.gain_yr + _DOUBT * doubt_yr) / designed, 6)
+    hope_yr = np.round(moves.gain_yr + _DOUBT * doubt_yr, 6)
     return moves.at(np.argsort(-hope_yr, kind="stable")[: np.sum(hope_yr > 0)])
 
 

@@ -120,8 +120,9 @@ def fit_sketch(area: Area, progress: Progress = SILENT) -> Sketch:
 
     terms, kept = np.column_stack(_terms(groups, strains))[is_whole], is_whole[designs.group]
     lines_yr = designs.cost.cost_yr[kept]
-    # Errors count as shares of the cost, but not so far that a pair of homes decides the fit.
-    weight = 1 / (lines_yr + 100 * area.tariff.catalogue.least_m_yr)
+    # Errors are shares of the cost, and count once for each consumer, as the plan's total does.
+    least_yr = 100 * area.tariff.catalogue.least_m_yr
+    weight = np.sqrt(groups.consumers[is_whole]) / (lines_yr + least_yr)
     weighted = terms * weight[:, None]
     norm = np.maximum(np.linalg.norm(weighted, axis=0), 1e-12)
     lines, losses = (

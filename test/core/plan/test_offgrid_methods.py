@@ -32,9 +32,9 @@ def planner_for(xy, power_w=None, classes=None, **changes):
 
 @pytest.fixture(scope="module")
 def planner():
-    """Households, with some shops, in hamlets and between them."""
+    """Households, with some shops, scattered and in hamlets."""
     random = np.random.default_rng(5)
-    xy = np.concatenate([hamlets(random, 220, 2500), random.uniform(-6000, 9000, (40, 2))])
+    xy = np.concatenate([random.uniform(0, 6000, (220, 2)), hamlets(random, 40, 20_000)])
     shop = Scenario().demand.class_index("shop")
     return planner_for(xy, classes=shop * (random.random(260) < 0.1), minigrid={"min_consumers": 8})
 
