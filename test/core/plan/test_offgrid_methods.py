@@ -20,7 +20,9 @@ from reference.costdriven import best_partition_cost, subsets
 from support.places import hamlets, partition
 
 LEAST_COST, ENHANCED, TRADITIONAL = OffgridMethod
-NO_MINIGRIDS = dict.fromkeys(("minigrid_pv_battery", "minigrid_pv_diesel", "minigrid_diesel"), False)
+NO_MINIGRIDS = dict.fromkeys(
+    ("minigrid_pv_battery", "minigrid_pv_diesel", "minigrid_diesel"), False
+)
 
 
 def planner_for(xy, power_w=None, classes=None, **changes):
@@ -50,7 +52,9 @@ def test_least_cost_beats_both_and_all_keep_the_least_size(planner):
 def test_the_search_prices_groups_as_the_plan_does(planner):
     plan, area = planner.plan(LEAST_COST), replace(planner.area, consumers=planner.study.consumers)
     cluster = plan.consumer_cluster
-    label = np.unique(np.where(cluster == NONE, -1 - np.arange(260), cluster), return_inverse=True)[1]
+    label = np.unique(np.where(cluster == NONE, -1 - np.arange(260), cluster), return_inverse=True)[
+        1
+    ]
     assert area.designed_yr(np.arange(260), label).sum() == pytest.approx(plan.total_cost_yr, 3e-3)
     groups = Groups(area.nodes.group_sums(label, area.nodes.spanning_arcs(label)))
     sketched_yr = SketchedCosts(fit_sketch(area), area.tariff).cost_yr(groups).sum()
