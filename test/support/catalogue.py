@@ -63,6 +63,9 @@ def request(name, layer):
         "SETBACKS": "50",
         "ENERGY_COSTS": "0.2",
     }
+    if name == "lcoe":
+        # There, each feature is a whole cluster.
+        declared.remove("CLUSTER_FIELD")
     main = _MAIN.get(name, "INPUT")
     return {
         main: [layer] if main == "LAYERS" else layer,
