@@ -18,8 +18,8 @@ from ..core.report.table import Column
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
-from .inputs.demand import consumer_parameters, read_consumers
-from .inputs.groups import read_groups
+from .inputs.demand import read_consumers
+from .inputs.groups import grouped_consumers, read_groups
 from .job import Job
 
 
@@ -44,16 +44,7 @@ class LvNetwork(Algorithm):
             None,
         )
         return [
-            p.layer("INPUT", "Consumers", "Points or footprints, in any CRS.", p.PLACES, False),
-            p.field(
-                "CLUSTER_FIELD",
-                "Cluster field",
-                "Consumers with the same value are designed together, and those with none are "
-                "left out. Unset, all are one cluster.",
-                "INPUT",
-            ),
-            *consumer_parameters("INPUT"),
-            p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
+            *grouped_consumers(),
             p.setting("MAX_DROP", "Largest voltage drop", "lv.max_drop_pct", True),
             shared.barriers(),
             p.scenario_file(),

@@ -13,8 +13,8 @@ from ..core.report import estimate_tables as tables
 from ..core.report.table import Column
 from . import parameters as p
 from .base import Algorithm, Group
-from .inputs.demand import consumer_parameters, read_consumers
-from .inputs.groups import read_groups
+from .inputs.demand import read_consumers
+from .inputs.groups import grouped_consumers, read_groups
 from .job import Job
 
 
@@ -39,16 +39,7 @@ class NetworkCost(Algorithm):
             None,
         )
         return [
-            p.layer("INPUT", "Consumers", "Points or footprints, in any CRS.", p.PLACES, False),
-            p.field(
-                "CLUSTER_FIELD",
-                "Cluster field",
-                "Consumers with the same value share a network, and those with none are left out. "
-                "Unset, all are one cluster.",
-                "INPUT",
-            ),
-            *consumer_parameters("INPUT"),
-            p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
+            *grouped_consumers(),
             p.scenario_file(),
             *p.advanced(
                 p.bound(fit, "lv.estimator.fit"),

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from ...core.arrays import NONE, IntArray
 from ...core.errors import InputError
 from ...core.progress import Progress
+from .. import parameters as p
 from ..layers.reading import Places
+from .demand import consumer_parameters
 
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,8}")
 
@@ -31,6 +33,22 @@ class Groups:
         is_further = np.ones(len(group), dtype=bool)
         is_further[np.unique(group, return_index=True)[1]] = False
         return np.where(is_further, self.ids.max() + np.cumsum(is_further), self.ids[group])
+
+
+def grouped_consumers() -> list[Any]:
+    """The layer `INPUT`, its `CLUSTER_FIELD` and its demand."""
+    return [
+        p.layer("INPUT", "Consumers", "Points or footprints, in any CRS.", p.PLACES, False),
+        p.field(
+            "CLUSTER_FIELD",
+            "Cluster field",
+            "Consumers with the same value form a cluster, and those with none are left out. "
+            "Unset, all are one cluster.",
+            "INPUT",
+        ),
+        *consumer_parameters("INPUT"),
+        p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
+    ]
 
 
 def read_groups(places: Places, field: str, progress: Progress) -> Groups:

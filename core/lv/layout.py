@@ -28,13 +28,20 @@ _HOPELESS_DROP = 4.0
 
 def wire(graph: Graph, context: Context) -> Wiring:
     """The networks that one source can serve: on the shortest tree, or on a straighter one."""
+    catalogue, power_kw = context.catalogue, graph.loads.power_kw
+    sums = (sum_by_label(graph.network, power_kw**power, graph.count) for power in (1, 2))
+    kva = catalogue.joint_peak_kw(*sums) / catalogue.lv.power_factor
+    is_alone = np.bincount(graph.network, minlength=graph.count) == 1
+    graph = graph.of_networks((kva <= catalogue.transformer_kva.max()) | is_alone)
+    if not len(graph):
+        return Wiring.empty()
     shortest, burden = _attempt(graph, context)
     burdened = graph.of_networks(burden > _LEAST_BURDEN)
     if not len(burdened):
         return shortest
     context.progress.check()
     straighter = _attempt(straighten(burdened, burden), context)[0]
-    return cheaper(shortest, straighter, context.catalogue, graph.count)
+    return cheaper(shortest, straighter, catalogue, graph.count)
 
 
 def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
@@ -50,11 +57,11 @@ def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
     reach = tree.sum_upstream(wiring.length_m) / (lv.max_reach_m or np.inf)
     drop = tree.sum_upstream(kva * wiring.length_m) * catalogue.drop_pu_kva_m[-1]
     drop /= lv.max_drop_pct / 100
-    too_large, too_long = anywhere(kva > most_kva) & is_shared, anywhere(reach > 1)
+    too_long = anywhere(reach > 1)
     overloaded = anywhere((drop > 1) | (kva * (wiring.length_m > 0) > catalogue.rating_kva.max()))
-    tried = ~(too_large | too_long | overloaded)[wiring.network]
+    tried = ~(too_long | overloaded)[wiring.network]
     sound = size_lines(wiring.where(tried), hours[tried], catalogue, count)
-    too_large |= any_by_label(sound.network, sound.kva > most_kva, count) & is_shared
+    too_large = any_by_label(sound.network, sound.kva > most_kva, count) & is_shared
     sound = sound.where(~too_large[sound.network])
 
     burden = _burden(sound, catalogue, count)
