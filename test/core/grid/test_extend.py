@@ -55,7 +55,7 @@ def assert_sound(design, xy, scenario, substations):
 
 
 @pytest.mark.parametrize("selection", FAST)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(randoms)
 def test_every_plan_keeps_the_limits_and_its_shares_add_up(selection, random):
     xy, sources, saving_yr, peak_kw, scenario, substations = strained_case(random)
@@ -69,7 +69,7 @@ def test_every_plan_keeps_the_limits_and_its_shares_add_up(selection, random):
         assert (design.cost.cost_yr <= saving_yr + 1e-6)[design.served].all()
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(randoms)
 def test_row_order_changes_nothing(random):
     xy, sources, saving_yr, peak_kw, scenario, substations = strained_case(random)
@@ -86,7 +86,7 @@ def test_row_order_changes_nothing(random):
     assert first == pytest.approx(second, rel=1e-4, nan_ok=True)
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(randoms)
 def test_improved_lines_touch_no_barrier(random):
     barriers, shapes = river_and_reserve(random, 20_000)

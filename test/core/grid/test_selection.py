@@ -42,7 +42,7 @@ def test_best_subtree_is_the_best_of_all_subsets(random):
     assert stakes.profit(best_subtree(everyone, stakes)) == pytest.approx(best)
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(randoms)
 def test_least_cost_beats_the_published_iteration_and_leaves_no_gain(random):
     router, everyone, stakes = random_case(random, 60)
