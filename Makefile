@@ -13,7 +13,7 @@ export ELECTRIPLAN_ORACLES := $(abspath $(ORACLES))
 export QT_QPA_PLATFORM := offscreen
 export PYTHONPATH := $(CURDIR)/build/src:$(CURDIR)/test
 
-.PHONY: demo test test-3.40 lint format bench reference translations screenshots package install setup system
+.PHONY: demo test test-3.40 lint format bench reference models translations screenshots package install setup system
 
 demo: system
 	$(SYSTEM_PYTHON) -m tools.demo
@@ -40,6 +40,9 @@ bench: setup
 
 reference: system
 	$(SYSTEM_PYTHON) -m tools.reference
+
+models: system
+	$(SYSTEM_PYTHON) -m tools.models
 
 translations: system
 	$(SYSTEM_PYTHON) -m tools.translations

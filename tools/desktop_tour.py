@@ -10,7 +10,7 @@ import pyplugin_installer
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QDockWidget, QTreeView
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QTreeView
 
 IMAGES = Path(os.environ["ELECTRIPLAN_IMAGES"])
 
@@ -32,7 +32,6 @@ def shoot(widget: Any, name: str) -> None:
 
 def tour() -> None:
     import processing
-    from processing.modeler.ModelerDialog import ModelerDialog
 
     iface, project = utils.iface, QgsProject.instance()
     window = iface.mainWindow()
@@ -78,12 +77,13 @@ def tour() -> None:
     menu.editor.form.turn_to("lv")
     shoot(menu.editor, "editor")
 
-    for model in Path(utils.home_plugin_path).glob("electriplan/resources/models/gisele*"):
-        modeler = ModelerDialog.create()
-        modeler.loadModel(str(model))
-        modeler.setGeometry(0, 0, 1400, 800)
-        modeler.show()
-        shoot(modeler, "model")
+    menu.actions[-1].trigger()
+    menu.modeler.setGeometry(0, 0, 1400, 900)
+    for dock in menu.modeler.findChildren(QDockWidget):
+        dock.hide()
+    wait(lambda: menu.modeler.view().width() > 1300)
+    menu.modeler.findChild(QAction, "mActionZoomToItems").trigger()
+    shoot(menu.modeler, "model")
 
 
 def main() -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
+from qgis.core import QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from ..algorithms.language import tr
 from ..algorithms.provider import ICON
+from ..core.resources import RESOURCES
 from .editor import ScenarioEditor
 from .sample import SampleRun
 
@@ -20,11 +22,15 @@ class Menu:
         self.iface = iface
         self.editor: ScenarioEditor | None = None
         self.sample: SampleRun | None = None
+        self.modeler: Any = None
         self.actions = []
         for title, slot in (
             (tr("Plan electrification…"), self._open_plan),
             (tr("Edit a scenario…"), self._open_editor),
             (tr("Load the sample and plan it"), self._run_sample),
+            (tr("Model: buffering to grid routing"), self._opener("buffering_to_grid_routing")),
+            (tr("Model: sensitive areas to LCOE"), self._opener("sensitive_areas_to_lcoe")),
+            (tr("Model: GISEle's chain"), self._opener("gisele_chain")),
         ):
             action = QAction(QIcon(ICON), title, iface.mainWindow())
             action.triggered.connect(slot)
@@ -48,6 +54,17 @@ class Menu:
             self.editor = ScenarioEditor(self.iface.mainWindow())
         self.editor.show()
         self.editor.raise_()
+
+    def _opener(self, name: str) -> Callable[[], None]:
+        def open_model() -> None:
+            from processing.modeler.ModelerDialog import ModelerDialog
+
+            model = QgsProcessingModelAlgorithm()
+            model.fromFile(str(RESOURCES / "models" / f"{name}.model3"))
+            self.modeler = ModelerDialog.create(model)
+            self.modeler.show()
+
+        return open_model
 
     def _run_sample(self) -> None:
         if self.sample is None or self.sample.is_done:

@@ -61,9 +61,9 @@ def _symbol(table: Table) -> r.Symbol | None:
         return r.wash
     if table.shapes.kind is Kind.LINE:
         return r.thick_line if "ext_id" in names else r.thin_line
-    if table.columns[0].name == "cluster_id":
+    if table.columns[0].name == "cluster_id" and "peak_kw" in names:
         return r.triangle
-    return r.disc if "village_id" in names else r.dot
+    return r.disc if names & {"village_id", "site_id", "sub_id", "lv_m"} else r.dot
 
 
 def _styles(table: Table) -> dict[str, Callable[[], Any]]:
@@ -76,7 +76,7 @@ def _styles(table: Table) -> dict[str, Callable[[], Any]]:
         thinnest_first = conductors[np.argsort(-table["r_ohm_km"][first])].tolist()
         width_mm = 0.6 if symbol is r.thick_line else 0.25
         styles[tr("Conductor")] = partial(r.by_conductor, thinnest_first, width_mm)
-    if "mode" in names:
+    if "mode" in names and symbol is not r.thick_line:
         styles[tr("Supply")] = partial(r.by_mode, set(np.unique(table["mode"]).tolist()), symbol)
     for field, title in (
         ("lcoe", tr("LCOE")),

@@ -11,14 +11,12 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, ratio
 from ..plan.model import Plan
-from ..supply.design.dispatch import Dispatch
 from ..supply.option import Mode
 from .palette import MODE_COLOURS, MODE_TITLES, MV_COLOUR
 from .plots import new_plot
 from .summary import Totals
 
 _MODES = [(mode, MODE_TITLES[mode.name.lower()], MODE_COLOURS[mode.name.lower()]) for mode in Mode]
-_WEEK_H = 168
 _MOST_FOR_LV = 3000
 
 
@@ -114,34 +112,6 @@ def lcoe_chart(plan: Plan) -> Any:
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params("y", integer=True)
     axes.legend(frameon=False)
-    return axes
-
-
-def week_chart(hours: Dispatch) -> Any:
-    """The week whose renewable output is the year's median."""
-    renewable_kw = hours.pv_kw + hours.wind_kw + hours.hydro_kw
-    weeks = renewable_kw[: 52 * _WEEK_H].reshape(52, -1).sum(axis=1)
-    week = int(np.argsort(weeks, kind="stable")[26])
-    rows, days = slice(week * _WEEK_H, (week + 1) * _WEEK_H), np.arange(_WEEK_H) / 24
-    parts = [
-        ("Hydro", "#0072b2", hours.hydro_kw),
-        ("Wind", "#56b4e9", hours.wind_kw),
-        ("PV", "#f0e442", hours.pv_kw),
-        ("Genset", "#777777", hours.diesel_kw),
-        ("From the battery", "#009e73", np.maximum(hours.battery_kw, 0)),
-        ("Unserved", "#d55e00", hours.unmet_kw),
-    ]
-    parts = [part for part in parts if part[2].any()]
-    axes = new_plot(f"Days of week {week + 1}", "kW", (7.5, 3.0))
-    if parts:
-        titles, colours, values = zip(*parts)
-        axes.stackplot(days, *(one[rows] for one in values), labels=titles, colors=colours)
-    if (hours.battery_kw < 0).any():
-        charging_kw = np.minimum(hours.battery_kw[rows], 0)
-        axes.fill_between(days, charging_kw, color="#a6ddce", lw=0, label="Into the battery")
-    axes.plot(days, hours.load_kw[rows], color="k", lw=1, label="Load")
-    axes.set_xlim(0, 7)
-    axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     return axes
 
 

@@ -23,6 +23,7 @@ from . import plan_plots as plots
 from . import plan_tables as tables
 from .pages import describe_value, render
 from .summary import by_mode, by_option, component_table, option_title, summary_table
+from .system_report import typical_week, week_chart
 from .table import Column, Table
 
 
@@ -48,7 +49,8 @@ def plan_report(
     if cluster is None:
         charts["lcoe"] = lambda: plots.lcoe_chart(plan)
     if typical is not None:
-        charts["week"] = lambda: plots.week_chart(_dispatch(plan, typical))
+        hours = _dispatch(plan, typical)
+        charts["week"] = lambda: week_chart(hours, typical_week(hours))
     images = {}
     for done, (name, chart) in enumerate(charts.items()):
         progress.step(done / len(charts))

@@ -1,0 +1,158 @@
+"""Write the models of the papers' workflows, for QGIS's graphical modeler."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtCore import QPointF
+
+from electriplan.algorithms.provider import ElectriplanProvider
+from electriplan.core.resources import RESOURCES
+
+Steps = dict[str, tuple[dict[str, str], dict[str, str]]]
+"""By algorithm: what feeds its parameters, and the titles of the outputs that are kept.
+
+"dbscan.POINTS" is another step's output. A plain name is an input of the model, which copies the
+first parameter that it feeds.
+"""
+
+
+def _same(*names: str) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+MODELS: dict[str, tuple[str, Steps]] = {
+    "buffering_to_grid_routing": (
+        "Buffering to grid routing",
+        {
+            "bufferbuildings": (
+                {"INPUT": "BUILDINGS", **_same("DISTANCE", "AREA_FIELD", "MIN_AREA")},
+                {"OUTPUT": "Settlements"},
+            ),
+            "gridrouting": (
+                {
+                    "VILLAGES": "bufferbuildings.CENTRES",
+                    **_same("GRID", "SUBSTATIONS", "KWH_PER_PERSON", "LINE_COST", "MINIGRID_LCOE"),
+                },
+                {"OUTPUT": "Villages", "MV_LINES": "MV lines"},
+            ),
+        },
+    ),
+    "sensitive_areas_to_lcoe": (
+        "Sensitive areas to RElect_MGEC to LCOE",
+        {
+            "sensitiveareas": (_same("LAYERS", "SETBACKS"), {"OUTPUT": "Sensitive areas"}),
+            "mgec": (
+                {
+                    "INPUT": "BUILDINGS",
+                    "BARRIERS": "sensitiveareas.OUTPUT",
+                    **_same("EPS", "MIN_CONS", "MAX_LONG"),
+                },
+                {"CONSUMERS": "Consumers", "LV_LINES": "LV lines"},
+            ),
+            "lcoe": (
+                {
+                    "INPUT": "mgec.CLUSTERS",
+                    "BARRIERS": "sensitiveareas.OUTPUT",
+                    **_same("GRID", "SCENARIO"),
+                },
+                {"OUTPUT": "Supply", "LCOE_TABLE": "LCOE by option"},
+            ),
+        },
+    ),
+    "gisele_chain": (
+        "GISEle's chain",
+        {
+            "costsurface": (
+                _same("ELEVATION", "LANDCOVER", "ROADS"),
+                {"OUTPUT": "Cost surface"},
+            ),
+            "dbscan": ({"RASTER": "POPULATION", **_same("EPS", "MIN_PTS")}, {}),
+            "clustergrid": (
+                {"INPUT": "dbscan.POINTS", "COST_SURFACE": "costsurface.OUTPUT"},
+                {"LINES": "Cluster lines"},
+            ),
+            "hydropotential": (_same("RIVERS", "ELEVATION"), {}),
+            "lcoe": (
+                {
+                    "INPUT": "dbscan.OUTPUT",
+                    "COST_SURFACE": "costsurface.OUTPUT",
+                    "HYDRO_SITES": "hydropotential.OUTPUT",
+                    **_same("SUBSTATIONS", "TABLE_CRS", "SCENARIO"),
+                },
+                {"OUTPUT": "Supply", "MV_LINES": "MV lines"},
+            ),
+        },
+    ),
+}
+_COLUMN, _ROW = 330.0, 58.0
+
+
+def build_model(title: str, steps: Steps) -> Any:
+    """Inputs in a column on the left, and the steps down a staircase beside them."""
+    model, top = QgsProcessingModelAlgorithm(title, "Electriplan"), 0.0
+    for place, (name, (feeds, outputs)) in enumerate(steps.items()):
+        step = QgsProcessingModelChildAlgorithm(f"electriplan:{name}")
+        step.setChildId(name)
+        step.setDescription(step.algorithm().displayName())
+        left, top = 190 + _COLUMN * (1 + place / 2), max(top, _next_input_y(model))
+        step.setPosition(QPointF(left, top))
+        for one in step.algorithm().parameterDefinitions():
+            # The modeler counts a parameter with a default as missing until it is given.
+            if one.defaultValue() is not None:
+                fixed = QgsProcessingModelChildParameterSource.fromStaticValue(one.defaultValue())
+                step.addParameterSources(one.name(), [fixed])
+        for parameter, origin in feeds.items():
+            step.addParameterSources(parameter, [_source(model, step, parameter, origin, feeds)])
+        kept = {}
+        for at, (output, label) in enumerate(outputs.items()):
+            kept[label] = QgsProcessingModelOutput(label, label)
+            kept[label].setChildId(name)
+            kept[label].setChildOutputName(output)
+            kept[label].setPosition(QPointF(left + _COLUMN, top - 20 + at * 45))
+        step.setModelOutputs(kept)
+        model.addChildAlgorithm(step)
+        top += 2.2 * _ROW
+    boxes = model.parameterComponents()
+    model.setParameterOrder(sorted(boxes, key=lambda name: boxes[name].position().y()))
+    model.updateDestinationParameters()
+    return model
+
+
+def _next_input_y(model: Any) -> float:
+    return 50 + _ROW * len(model.parameterComponents())
+
+
+def _source(model: Any, step: Any, parameter: str, origin: str, feeds: dict[str, str]) -> Any:
+    if "." in origin:
+        return QgsProcessingModelChildParameterSource.fromChildOutput(*origin.split("."))
+    if origin not in model.parameterComponents():
+        definition = step.algorithm().parameterDefinition(parameter).clone()
+        definition.setName(origin)
+        definition.setMetadata({})
+        if definition.type() == "field":
+            definition.setParentLayerParameterName(feeds[definition.parentLayerParameterName()])
+        if origin == "POPULATION":
+            optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+            definition.setFlags(definition.flags() & ~optional)
+        box = QgsProcessingModelParameter(origin)
+        box.setPosition(QPointF(150, _next_input_y(model)))
+        model.addModelParameter(definition, box)
+    return QgsProcessingModelChildParameterSource.fromModelParameter(origin)
+
+
+if __name__ == "__main__":
+    application, provider = QgsApplication([], False), ElectriplanProvider()
+    application.processingRegistry().addProvider(provider)
+    for file, (name, chain) in MODELS.items():
+        if not build_model(name, chain).toFile(str(RESOURCES / "models" / f"{file}.model3")):
+            raise SystemExit(f"{file} cannot be written.")
