@@ -38,8 +38,9 @@ format: setup
 bench: setup
 	$(PYTHON) -m benchmarks $(ARGS)
 
-reference: system
-	$(SYSTEM_PYTHON) -m tools.reference
+reference: setup
+	$(PYTHON) -m tools.reference
+	$(PYTHON) -m tools.interface
 
 models: system
 	$(SYSTEM_PYTHON) -m tools.models

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.signal import lfilter
 
 from ..arrays import FloatArray
 from ..demand.year import HOURS_A_YEAR
 from ..errors import InputError
 from ..scenario.resources import Solar
 from .resources.pv import LOW_SUN, Sun, array_tilt_deg, diffuse_fraction
+from .spells import spells
 
 _CLEAREST, _DARKEST = 0.80, 0.08
 # Our own assumptions: how much of a day's weather lasts to the next, and how far days differ.
@@ -37,8 +37,7 @@ def modelled_irradiance(latitude_deg: float, solar: Solar) -> tuple[FloatArray, 
             f"skies give at latitude {latitude_deg:g}; set solar.irradiation_kwh_m2_yr below "
             f"{0.99 * most:.0f}, or give a PV file."
         )
-    noise = np.random.RandomState(solar.seed).standard_normal(365)
-    weather = lfilter([_SPREAD * np.sqrt(1 - _PERSISTENCE**2)], [1, -_PERSISTENCE], noise)
+    weather = _SPREAD * np.sqrt(1 - _PERSISTENCE**2) * spells(365, _PERSISTENCE, solar.seed)
 
     def clearness(level: float) -> FloatArray:
         return np.repeat(_DARKEST + (_CLEAREST - _DARKEST) / (1 + np.exp(-level - weather)), 24)

@@ -6,11 +6,11 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ...arrays import FloatArray, inverse_order
 from ...demand.year import HOURS_A_YEAR
 from ...scenario.resources import Wind
+from ..spells import spells
 
 _STANDARD_AIR_KG_M3 = 1.225
 
@@ -28,8 +28,7 @@ def wind_output(speed_m_s: FloatArray, height_m: float, wind: Wind) -> FloatArra
 
 def modelled_wind(mean_speed_m_s: float, wind: Wind) -> FloatArray:
     """A year of output from Weibull speeds, in a seeded order that has calm and windy spells."""
-    noise = np.random.RandomState(wind.seed).standard_normal(HOURS_A_YEAR)
-    rank = inverse_order(np.argsort(lfilter([1], [1, -wind.persistence], noise)))
+    rank = inverse_order(np.argsort(spells(HOURS_A_YEAR, wind.persistence, wind.seed)))
     return wind_output(mean_speed_m_s * _weibull(wind)[rank], wind.speed_height_m, wind)
 
 
