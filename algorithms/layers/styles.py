@@ -84,5 +84,7 @@ def _styles(table: Table) -> dict[str, Callable[[], Any]]:
         ("drop_pct", tr("Voltage drop (%)")),
     ):
         if field in names:
-            styles[title] = partial(r.by_value, field, r.class_edges(table[field]), symbol)
+            styles[title] = partial(
+                r.by_value, field, r.class_edges(np.ma.filled(table[field], np.nan)), symbol
+            )
     return styles
