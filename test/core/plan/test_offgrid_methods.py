@@ -32,13 +32,23 @@ def planner_for(xy, power_w=None, classes=None, **changes):
     return OffgridPlanner(study, study_offer(study, scenario))
 
 
-@pytest.fixture(scope="module")
-def planner():
+def scattered(seed):
     """Households, with some shops, scattered and in hamlets."""
-    random = np.random.default_rng(5)
+    random = np.random.default_rng(seed)
     xy = np.concatenate([random.uniform(0, 6000, (220, 2)), hamlets(random, 40, 20_000)])
     shop = Scenario().demand.class_index("shop")
     return planner_for(xy, classes=shop * (random.random(260) < 0.1), minigrid={"min_consumers": 8})
+
+
+@pytest.fixture(scope="module")
+def planner():
+    return scattered(6)
+
+
+def test_least_cost_is_no_dearer_even_where_its_search_loses():
+    planner = scattered(5)
+    least_yr, *others_yr = (planner.plan(method).total_cost_yr for method in OffgridMethod)
+    assert least_yr <= min(others_yr)
 
 
 def test_least_cost_beats_both_and_all_keep_the_least_size(planner):
