@@ -99,7 +99,7 @@ class SizeSystem(Algorithm):
 
     def execute(self, job: Job) -> dict[str, Any]:
         scenario, progress = job.scenario(), job.progress
-        reading = progress.part(0, 0.05)
+        reading = progress.part(0, 0)
         sized = size_system(
             read_load(job.table("LOAD"), reading),
             _pv(job, scenario),

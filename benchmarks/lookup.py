@@ -3,22 +3,26 @@
 import os
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
+from electriplan.core.demand.coincidence import coincidence
 from electriplan.core.demand.consumers import Consumers
 from electriplan.core.demand.profile import class_shapes
 from electriplan.core.scenario.model import Scenario
 from electriplan.core.supply import cache
 from electriplan.core.supply.design.cases import Cases
+from electriplan.core.supply.extras import with_peak, with_site
+from electriplan.core.supply.loads import Loads
 from electriplan.core.supply.offer import build_offer
 from electriplan.core.supply.resources.model import Resources
 from electriplan.core.supply.systems import Systems
 from electriplan.core.supply.tables import Weather, build_table
 from reference.supply import yearly_cost
-from support.supply import direct_systems, soroti
+from support.supply import direct_systems, offering, soroti
 
 from .measure import Figure, timed
 
@@ -28,6 +32,7 @@ def run() -> Iterator[Figure]:
         cache.forget()
         yield from _speed()
         yield from _interpolation()
+        yield from _mixes()
 
 
 def _speed() -> Iterator[Figure]:
@@ -70,3 +75,36 @@ def _interpolation() -> Iterator[Figure]:
             error = Systems(*offer.tables[name].at(one, one, one, energy)).cost_yr / direct_yr - 1
             label = f"Worst error of {name} at {len(energy)} sizes"
             yield Figure(label, 100 * np.abs(error).max(), "%", at_most=2)
+
+
+def _mixes() -> Iterator[Figure]:
+    """Clusters of 20 to 400 consumers, drawn from a study with six classes and varying sun."""
+    scenario, pv = offering("minigrid_pv_diesel"), soroti("pv")
+    draws, demand = np.random.RandomState(1), scenario.demand
+    shares = {
+        "tier2": 0.5,
+        "tier3": 0.35,
+        "tier4": 0.09,
+        "shop": 0.04,
+        "school": 0.01,
+        "mill": 0.01,
+    }
+    label = np.repeat(np.arange(20), np.geomspace(20, 400, 20).astype(int))
+    kinds = draws.choice(
+        [demand.class_index(one) for one in shares], len(label), p=list(shares.values())
+    )
+    xy = draws.uniform(0, 1, (20, 2))[label]
+    consumers = Consumers.with_defaults(xy, demand, class_index=kinds)
+    resources = Resources(pv, pv_factor=lambda xy: 0.9 + 0.2 * xy[:, 0])
+    offer, loads = build_offer(consumers, resources, scenario), Loads.of(consumers, label)
+    shares_by_class = loads.energy_kwh_yr / loads.total_kwh_yr[:, None]
+    shapes = shares_by_class @ offer.load_shapes[: shares_by_class.shape[1]]
+    cases = replace(
+        Cases.of(loads.total_kwh_yr, shapes, pv), pv_factor=resources.pv_factor(loads.xy)
+    )
+    direct = direct_systems(offer.technologies["minigrid_pv_diesel"], cases, scenario)
+    direct = with_peak(direct, loads.peak_kw * coincidence(loads.consumers, demand), scenario)
+    error = offer.minigrid_cost_yr(loads) / with_site(direct, scenario).cost_yr - 1
+    yield Figure(
+        "Worst error of 20 mixes of classes and yields", 100 * np.abs(error).max(), "%", at_most=2
+    )

@@ -24,9 +24,9 @@ def run() -> Iterator[Figure]:
     )
 
     gensets = [0, *(unit.size for unit in scenario.diesel.units if unit.size <= 80)]
-    grid = {"pv": np.arange(0, 401, 5), "battery": np.arange(0, 1201, 15), "diesel": gensets}
-    best_yr = exhaustive_cost_yr(case_of(load_kw, pv), scenario, **grid)
-    yield Figure("Designs of the exhaustive search", np.prod([len(one) for one in grid.values()]))
+    arrays, batteries = range(0, 401, 5), range(0, 1201, 15)
+    best_yr = exhaustive_cost_yr(case_of(load_kw, pv), scenario, arrays, [0], batteries, gensets)
+    yield Figure("Designs of the exhaustive search", len(arrays) * len(batteries) * len(gensets))
     yield Figure("Search above the exhaustive one", 100 * (cost_yr / best_yr - 1), "%", at_most=1)
 
     milp_s, exact = timed(lambda: size_system(load_kw, pv, None, None, scenario, Method.MILP))

@@ -13,9 +13,10 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
-from ..scenario.options import BATTERY, DIESEL, PV, WIND, Part, Technology
+from ..scenario.options import BATTERY, PV, WIND, Part, Technology
 from .cache import cached
 from .design.cases import Cases
+from .design.catalogue import inverter_catalogue, part_catalogues
 from .design.dispatch import over_horizon, simulate
 from .design.search import USUAL, Search
 from .design.surface import Surface, corners
@@ -24,7 +25,7 @@ from .systems import Systems
 # From a lamp to a town, and closest where unit sizes make steps.
 ENERGIES_KWH_YR = 2.0 ** np.r_[np.arange(4, 20) / 4, np.arange(50, 190) / 10, np.arange(76, 97) / 4]
 _FACTOR_STEP = {PV: 1.12, WIND: 1.2}
-_MOST_HALVINGS, _CLOSE = 10, 0.006
+_FEW_MODULES, _MOST_HALVINGS, _CLOSE = 20, 10, 0.006
 _FACTOR_RANGE = (0.02, 20.0)
 
 
@@ -132,10 +133,14 @@ def _page(
 
 
 def _with_steps(search: Search, cases: Cases, sizes: FloatArray) -> tuple[Cases, FloatArray]:
-    """Halve the spans in which a turbine or genset changes, until interpolation fits them."""
-    cost_yr = search.allowed_systems(cases, sizes).cost_yr
-    changes = np.diff(sizes[[WIND, DIESEL]]).any(axis=0) & (np.diff(cases.energy_kwh_yr) > 0)
-    low = np.flatnonzero(changes)
+    """Halve the spans in which a coarse size changes, until interpolation fits them."""
+    systems = search.allowed_systems(cases, sizes)
+    cost_yr, changes = systems.cost_yr, np.zeros(len(cases) - 1, dtype=bool)
+    catalogues = (*part_catalogues(search.scenario), inverter_catalogue(search.scenario))
+    for catalogue, size in zip(catalogues, (*sizes, systems.inverter_kw)):
+        is_coarse = (catalogue.module == 0) | (size[:-1] < _FEW_MODULES * catalogue.module)
+        changes |= (np.abs(np.diff(size)) > 0) & is_coarse
+    low = np.flatnonzero(changes & (np.diff(cases.energy_kwh_yr) > 0))
     for _ in range(_MOST_HALVINGS):
         if not len(low):
             break

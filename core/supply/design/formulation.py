@@ -143,7 +143,7 @@ def _sizes(
         elif catalogue.module:
             usual = catalogue.at_least(natural[part])
             module_yr = catalogue.price(usual) / usual * catalogue.module * factor
-            modules = model.variables(1, module_yr, whole=usual < _MANY * catalogue.module)
+            modules = model.variables(1, module_yr, whole=bool(usual < _MANY * catalogue.module))
             model.total((catalogue.module, modules), (-1, size[part]), low=0, high=0)
             model.total((1, size[part]), low=least)
         else:

@@ -17,7 +17,7 @@ from .cases import Cases, last_year_load
 from .catalogue import part_catalogues
 from .formulation import Hours, Model, formulate
 
-_OUT_OF_TIME, _INFEASIBLE = 1, 2
+_SOLVED, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 _FIRST_SLICE_S = 2.0
 _ROUNDINGS = 3
 
@@ -100,8 +100,8 @@ class _Solver:
         for done in range(_ROUNDINGS):
             held = (model.runs, low, high)
             result = model.programme.solve(self._left_s(), 0, held=held, relaxed=True)
-            if not done:
-                self.bounds_yr[at] = np.inf if result.status == _INFEASIBLE else result.fun or 0.0
+            if not done and result.status in (_SOLVED, _INFEASIBLE):
+                self.bounds_yr[at] = result.fun if result.status == _SOLVED else np.inf
             if result.x is None or result.fun >= self._wanted_yr:
                 return
             runs = result.x[model.runs]

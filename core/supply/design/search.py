@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -85,10 +85,11 @@ class Search:
         order = np.lexsort((score, case))
         first = order[np.searchsorted(case, np.arange(count))]
         sizes, score = sizes[:, first], score[first]
+        quiet = replace(self, progress=self.progress.part(1, 1))
         for part in (WIND, DIESEL):
             if part in parts and len(parts) > 1:
                 held = moves[moves[:, parts.index(part)] == 0]
-                self._hop(cases, sizes, score, part, held, effort)
+                quiet._hop(cases, sizes, score, part, held, effort)
         return sizes
 
     def _hop(
