@@ -124,7 +124,6 @@ class Diesel(Catalogued):
         *((20, 130), (25, 125), (30, 120), (40, 112), (50, 106), (65, 103), (80, 100), (100, 95)),
         *((130, 90), (160, 86), (200, 82), (250, 78), (320, 74), (400, 72), (500, 70)),
     )
-    smallest_kw: float = setting(5.0, "kW", "The smallest genset on offer")
     om_kw_h: float = setting(0.03, "¤/kW/h", "Upkeep for each rated kW and running hour")
     life_yr: float = setting(20.0, "yr", "Life, if running does not end it first", low=1, high=100)
     life_h: float = setting(15000.0, "h", "Life in running hours", GISELE, low=1)

@@ -25,7 +25,8 @@ from .systems import Systems
 # From a lamp to a town, and closest where unit sizes make steps.
 ENERGIES_KWH_YR = 2.0 ** np.r_[np.arange(4, 20) / 4, np.arange(50, 190) / 10, np.arange(76, 97) / 4]
 _FACTOR_STEP = {PV: 1.12, WIND: 1.2}
-_FEW_MODULES, _MOST_HALVINGS, _CLOSE = 20, 10, 0.006
+_FEW_MODULES, _MOST_HALVINGS = 20, 10
+_CLOSE, _STEEP = 0.006, 1.1
 _FACTOR_RANGE = (0.02, 20.0)
 
 
@@ -135,7 +136,10 @@ def _page(
 def _with_steps(search: Search, cases: Cases, sizes: FloatArray) -> tuple[Cases, FloatArray]:
     """Halve the spans in which a coarse size changes, until interpolation fits them."""
     systems = search.allowed_systems(cases, sizes)
-    cost_yr, changes = systems.cost_yr, np.zeros(len(cases) - 1, dtype=bool)
+    cost_yr = systems.cost_yr
+    # The cost of a kWh rises with size only where a unit is strained, and then it rises steeply.
+    cost_kwh = cost_yr / cases.energy_kwh_yr
+    changes = cost_kwh[1:] > cost_kwh[:-1] * (1 + 2 * _CLOSE)
     catalogues = (*part_catalogues(search.scenario), inverter_catalogue(search.scenario))
     for catalogue, size in zip(catalogues, (*sizes, systems.inverter_kw)):
         is_coarse = (catalogue.module == 0) | (size[:-1] < _FEW_MODULES * catalogue.module)
@@ -149,6 +153,7 @@ def _with_steps(search: Search, cases: Cases, sizes: FloatArray) -> tuple[Cases,
         found = search.best(middle, USUAL)
         found_yr = search.allowed_systems(middle, found).cost_yr
         bent = np.abs((cost_yr[low] + cost_yr[low + 1]) / 2 - found_yr) > _CLOSE * found_yr
+        bent |= cost_yr[low + 1] > cost_yr[low] * _STEEP
         low, place = low[bent], low[bent] + 1
         energies = np.insert(cases.energy_kwh_yr, place, energy[bent])
         cases = replace(

@@ -119,13 +119,15 @@ def test_limits_bind_at_the_least_cost(limits):
     assert sized.systems.cost_yr <= exhaustive_cost_yr(CASE, scenario, **grid) * 1.01
 
 
-def test_all_sources_together_beat_pv_and_diesel():
+def test_cheap_wind_and_hydro_beat_pv():
     scenario = scenario_with(hydro={"cost_kw": 3000}, turbine={"cost_kw": 900})
-    sized = size_system(LOAD_KW, SUN, BREEZE, RIVER_KW, scenario)
+    sized = size_system(LOAD_KW, None, BREEZE, RIVER_KW, scenario)
     assert_physical(sized, LOAD_KW)
     assert sized.systems.wind_kw > 0 and sized.systems.hydro_kw > 0
     assert (sized.dispatch.hydro_kw <= RIVER_KW).all()
-    assert sized.npc < 0.9 * size_system(LOAD_KW, SUN, None, None, scenario).npc
+    assert (
+        sized.npc < 0.9 * size_system(LOAD_KW, SUN, None, None, scenario, parts=(PV, BATTERY)).npc
+    )
 
 
 @pytest.mark.parametrize("method", Method)

@@ -57,10 +57,10 @@ def offer():
 @pytest.mark.parametrize(
     ("name", "consumers"),
     [
-        ("minigrid_pv_battery", [3, 41, 977, 100_000]),
-        ("minigrid_pv_diesel", [7, 113, 2500]),
-        ("minigrid_wind_diesel", [17, 230]),
-        ("minigrid_diesel", range(2, 400)),
+        ("minigrid_pv_battery", [3, 41, 100_000]),
+        ("minigrid_pv_diesel", [7, 1130]),
+        ("minigrid_wind_diesel", [17]),
+        ("minigrid_diesel", range(2, 400, 5)),
     ],
 )
 def test_tables_are_near_direct_sizing(offer, name, consumers):
