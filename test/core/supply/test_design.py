@@ -119,15 +119,14 @@ def test_limits_bind_at_the_least_cost(limits):
     assert sized.systems.cost_yr <= exhaustive_cost_yr(CASE, scenario, **grid) * 1.01
 
 
-def test_cheap_wind_and_hydro_beat_pv():
+def test_a_seasonal_river_with_wind_beats_every_system_without_it():
     scenario = scenario_with(hydro={"cost_kw": 3000}, turbine={"cost_kw": 900})
     sized = size_system(LOAD_KW, None, BREEZE, RIVER_KW, scenario)
     assert_physical(sized, LOAD_KW)
     assert sized.systems.wind_kw > 0 and sized.systems.hydro_kw > 0
     assert (sized.dispatch.hydro_kw <= RIVER_KW).all()
-    assert (
-        sized.npc < 0.9 * size_system(LOAD_KW, SUN, None, None, scenario, parts=(PV, BATTERY)).npc
-    )
+    grid = {"wind": [10, 15, 20, 30], "battery": range(0, 201, 20), "diesel": [0, 3, 5, 7.5, 10]}
+    assert sized.systems.cost_yr < 0.9 * exhaustive_cost_yr(CASE, scenario, **grid)
 
 
 @pytest.mark.parametrize("method", Method)
