@@ -14,8 +14,9 @@ from .selection import Stakes, best_subtree, better_parts, iterate_published, re
 from .steiner import Polisher
 
 # Scaled savings give different trees: low ones favour direct lines to towns, high ones chains.
-_FIRST_SCALES = (0.35, 1.0)
-_LATER_SCALES = (0.5, 0.7, 1.4)
+_SCALES = (0.35, 1.0), (0.5, 0.7, 1.4)
+_FEW_SCALES = (1.0,), (0.5,)
+_MOST_FOR_ALL_SCALES = 10_000
 _MOST_LAST_ROUNDS = 20
 # The published iteration is slow, and only among few villages can it win by luck.
 _MOST_FOR_PUBLISHED = 300
@@ -29,15 +30,16 @@ def search_lines(
     Never dearer than the best subtree routed again, and no village left out would gain by a line
     of its own to the result.
     """
+    scales = _SCALES if len(router.xy) <= _MOST_FOR_ALL_SCALES else _FEW_SCALES
     search = _Search(router, stakes, progress)
     search.offer(reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.1)))
     if len(router.xy) <= _MOST_FOR_PUBLISHED:
         search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
     search.progress = progress.part(0.25, 0.25)
-    search.grow_moats(everyone, _FIRST_SCALES)
+    search.grow_moats(everyone, scales[0])
     search.add_villages(0.3)
     search.progress = progress.part(0.5, 0.5)
-    search.grow_moats(search.best, _LATER_SCALES)
+    search.grow_moats(search.best, scales[1])
     search.progress = progress.part(0.8, 0.8)
     search.offer(router.route(search.best.served, search.progress))
     search.add_villages(0.6)
