@@ -55,9 +55,8 @@ class RasterFile:
     def box(self, frame: Frame) -> FloatArray | None:
         """The corners of its extent in frame metres; None where it covers much of the Earth."""
         rows, columns = self._grid.values.shape
-        corners = self._grid.coordinates(
-            np.array([0.0, 0, 1, 1]) * columns, np.array([0.0, 1, 0, 1]) * rows
-        )
+        across, down = np.meshgrid([0.0, columns], [0.0, rows])
+        corners = self._grid.coordinates(across.ravel(), down.ravel())
         xy = transform(corners, self._grid.crs, frame.crs)
         return box_of(xy) if (np.abs(xy) < _WIDEST_M).all() else None
 
