@@ -13,6 +13,7 @@ from ..core.grid.router import Router, make_router
 from ..core.grid.substations import NO_SUBSTATIONS, Substations
 from ..core.plan.appraisal import appraise
 from ..core.plan.outline import Outlines, tree_length_m
+from ..core.report.line_tables import mv_table
 from ..core.report.option_tables import choice_table, option_table
 from ..core.report.table import Column
 from ..core.scenario.model import Scenario
@@ -65,7 +66,11 @@ class Lcoe(Algorithm):
             p.scenario_file(),
             *p.advanced(
                 field("CLUSTER_FIELD", "Id field", "Unset, it is cluster_id, or else a count."),
-                field("POWER_FIELD", "Power field (W)", "The sum of the consumers' own peaks."),
+                field(
+                    "POWER_FIELD",
+                    "Power field (W)",
+                    "The sum of the consumers' own peaks. Unset, it is power_w.",
+                ),
                 field(
                     "LV_FIELD",
                     "LV length field (m)",
@@ -89,6 +94,7 @@ class Lcoe(Algorithm):
             p.output_layer(
                 "OUTPUT", "Chosen supply", "A point for each cluster, with its choice.", p.POINT
             ),
+            shared.mv_lines_output(),
             p.output_number("TOTAL_COST_YR", "Total cost a year"),
         ]
 
@@ -96,9 +102,8 @@ class Lcoe(Algorithm):
         scenario, progress = job.scenario(), job.progress
         places = job.places("INPUT", progress.part(0, 0.1))
         ids, consumers = _ids(job, places), _consumers(job, places, scenario)
-        totals = [
-            places.numbers(job.text(name), progress) for name in ("POWER_FIELD", "ENERGY_FIELD")
-        ]
+        fields = (_field(job, places, "POWER_FIELD", "power_w"), job.text("ENERGY_FIELD"))
+        totals = [places.numbers(field, progress) for field in fields]
         if ((consumers == 0) & (totals[1] > 0)).any():
             feature = places.feature_ids[((consumers == 0) & (totals[1] > 0)).argmax()]
             raise InputError(
@@ -124,7 +129,11 @@ class Lcoe(Algorithm):
         )
         counts = zip(found.options, np.bincount(found.choice + 1)[1:])
         progress.info("Chosen: " + ", ".join(f"{n:,} {one.name}" for one, n in counts if n) + ".")
-        tables = {"LCOE_TABLE": lambda: options, "OUTPUT": lambda: chosen}
+        tables = {
+            "LCOE_TABLE": lambda: options,
+            "OUTPUT": lambda: chosen,
+            "MV_LINES": lambda: mv_table(found.grid),
+        }
         job.outputs.write_layers(tables, progress.part(0.8, 1), {"OUTPUT": places})
         return {"TOTAL_COST_YR": float(options["cost_yr"][options["chosen"]].sum())}
 

@@ -65,10 +65,10 @@ def outputs_page(fields: Fields) -> str:
 
 def _page_lines(fields: Fields) -> Iterator[str]:
     yield (
-        "# Output fields\n\n`make reference` writes this page by running each algorithm. Money is in "
-        "the scenario's currency, lengths are ground metres and ids count from 1. `mode` is `grid`, "
-        "`minigrid` or `standalone`. A layer with a row for each input feature also keeps the "
-        "input's fields.\n"
+        "# Output fields\n\n`make reference` writes this page by running each algorithm. Money "
+        "is in the scenario's currency, lengths are ground metres and ids count from 1. `mode` is "
+        "`grid`, `minigrid` or `standalone`. A layer with a row for each input feature also keeps "
+        "the input's fields.\n"
     )
     for name, outputs in fields.items():
         yield f"## {name}\n\n| Output | Fields |\n| --- | --- |"

@@ -134,6 +134,11 @@ class Designer:
             self.scenario.finance.discounting.annuity,
         )
 
+    def nothing(self) -> GridDesign:
+        """No lines, and no place that could join."""
+        count = len(self.peak_kw)
+        return GridDesign(self.works(Extensions.nothing(count)), self.asset(np.full(count, np.nan)))
+
     def priced(self, extensions: Extensions) -> Priced:
         works = self.works(extensions)
         return works.extensions, works.total.cost_yr

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import NONE, FloatArray, IntArray, combine
 from ..costs import Cost
 from ..errors import InputError
+from ..grid.design import Designer, GridDesign
 from ..grid.extend import extend_grid
 from ..grid.router import Router
 from ..grid.substations import NO_SUBSTATIONS, Substations
@@ -31,6 +32,8 @@ class Appraisal:
     choice: IntArray
     """`NONE` where a cluster can have no option."""
     energy_kwh_yr: FloatArray
+    grid: GridDesign
+    """It has lines only where the grid was routed."""
 
 
 def appraise(
@@ -56,6 +59,8 @@ def appraise(
     if options:
         choice, off_grid_yr = cheapest(options)
 
+    sent_kwh_yr = loads.total_kwh_yr + lv.losses_kwh_yr
+    design = Designer(lv.peak_kw, sent_kwh_yr, scenario).nothing()
     if grid is not None and scenario.options.grid:
         equipment = lv.cost + lv.transformer + meters(loads.consumers, Mode.GRID, scenario)
         option = grid_option(loads, lv.losses_kwh_yr, equipment, scenario)
@@ -66,7 +71,7 @@ def appraise(
             lines = Cost.of_asset(length_km * mv.line_cost_km, money, mv.life_yr, mv.om_pct)
             served = lines.cost_yr < saving_yr
         else:
-            sent_kwh_yr, part = loads.total_kwh_yr + lv.losses_kwh_yr, progress.part(0.4, 1)
+            part = progress.part(0.4, 1)
             design = extend_grid(
                 grid, saving_yr, lv.peak_kw, sent_kwh_yr, scenario, substations, part
             )
@@ -83,7 +88,7 @@ def appraise(
             f"{(choice == NONE).sum():,} of {len(choice):,} clusters can have none of the options "
             "that are switched on, within the scenario's limits."
         )
-    return Appraisal(tuple(options), choice, loads.total_kwh_yr)
+    return Appraisal(tuple(options), choice, loads.total_kwh_yr, design)
 
 
 def _standalone(outlines: Outlines, offer: Offer) -> list[Option]:

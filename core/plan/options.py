@@ -10,7 +10,6 @@ from ..arrays import FloatArray, IntArray
 from ..costs import Cost
 from ..grid.design import Designer, GridDesign
 from ..grid.extend import extend_grid
-from ..grid.extension import Extensions
 from ..grid.router import make_router
 from ..lv.model import LvDesigns
 from ..progress import Progress
@@ -54,9 +53,7 @@ def grid_options(
     losses_kwh_yr = networks.losses_kwh_yr
     sent_kwh_yr = loads.total_kwh_yr + losses_kwh_yr
     if not (len(study.sources) and len(networks) and scenario.options.grid):
-        designer = Designer(networks.peak_kw, sent_kwh_yr, scenario)
-        nothing = designer.works(Extensions.nothing(len(networks)))
-        return (), GridDesign(nothing, designer.asset(np.full(len(networks), np.nan)))
+        return (), Designer(networks.peak_kw, sent_kwh_yr, scenario).nothing()
     equipment = (
         networks.cost + networks.transformer + meters(networks.consumers, Mode.GRID, scenario)
     )
