@@ -88,7 +88,9 @@ class LikelyNetworks:
 def tree_length_m(consumers: IntArray, area_m2: FloatArray, spacing_m: float) -> FloatArray:
     """The line that joins consumers scattered over an area, or else `spacing_m` apart."""
     apart_m = np.where(
-        area_m2 > 0, _TREE_CONSTANT * np.sqrt(ratio(area_m2, consumers, 0.0)), spacing_m
+        area_m2 > 0,
+        _TREE_CONSTANT * np.sqrt(ratio(area_m2, consumers.astype(float), 0.0)),
+        spacing_m,
     )
     return np.asarray(apart_m * np.maximum(consumers - 1, 0))
 
@@ -118,5 +120,5 @@ def likely_networks(loads: Loads, length_m: FloatArray, scenario: Scenario) -> L
         peak_kw,
         Cost(investment, investment * catalogue.yearly + length_m * catalogue.upkeep_m_yr),
         length_m * loss_kw_m * hours,
-        catalogue.transformer_cost(catalogue.transformer_price[size] * units),
+        catalogue.transformer_cost(catalogue.transformer_price[size] * units.astype(float)),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -38,8 +39,8 @@ def list_cases(values: Mapping[str, Sequence[float]], combined: bool) -> list[Ca
     given = {key: list(dict.fromkeys(found)) for key, found in values.items() if len(found)}
     if not given:
         raise InputError("There is nothing to compare; list some prices, demands or rates.")
-    counts = [float(len(found)) for found in given.values()]
-    SWEEP_CASES.check(int(np.prod(counts) if combined else sum(counts)), "The comparison")
+    counts = [len(found) for found in given.values()]
+    SWEEP_CASES.check(math.prod(counts) if combined else sum(counts), "The comparison")
     if combined:
         return [dict(zip(given, picked)) for picked in product(*given.values())]
     return [{key: value} for key, found in given.items() for value in found]

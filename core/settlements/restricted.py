@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from ..progress import SILENT, Progress
 LEAST_SETBACK_M = 0.5
 """What a point or a line is widened by at least, so that it has an area."""
 
+_AREAS_AT_ONCE = 200
 _QUARTER_STEPS = 12
 # GEOS draws a bend with chords of up to one and a half steps; these must clear the setback too.
 _CHORD_ALLOWANCE = 1 / math.cos(1.5 * math.pi / (4 * _QUARTER_STEPS))
@@ -55,8 +57,8 @@ def sensitive_areas(
     zones = []
     for done, restriction in enumerate(restrictions):
         part = progress.part(0.8 * done / len(restrictions), 0.8 * (done + 1) / len(restrictions))
-        zones.append(unary_union(list(_widened(restriction, plane, part))))
-    polygons = Shapes.from_shapely(Kind.POLYGON, [unary_union(zones)]).polygons()
+        zones.append(_merged(list(_widened(restriction, plane, part)), progress))
+    polygons = _merged([one for zone in zones for one in zone], progress)
     polygons.sort(key=lambda polygon: np.round(polygon.bounds, 3).tolist())
     inside = [_holding(polygons, zone, progress) for zone in zones]
     progress.step(1)
@@ -81,6 +83,29 @@ def _widened(restriction: Restriction, plane: Plane, progress: Progress) -> Iter
         yield geometry.buffer(radius, _QUARTER_STEPS) if radius else geometry
 
 
+def _merged(areas: list[Any], progress: Progress) -> list[Any]:
+    """The polygons of the areas' union, made half by half, since GEOS cannot be interrupted."""
+    progress.check()
+    if len(areas) <= _AREAS_AT_ONCE:
+        return Shapes.from_shapely(Kind.POLYGON, [unary_union(areas)]).polygons()
+    corner = _bounds(areas)[:, 0]
+    axis = np.ptp(corner, axis=0).argmax()
+    halves = np.array_split(np.argsort(corner[:, axis], kind="stable"), 2)
+    first, second = (_merged([areas[at] for at in half], progress) for half in halves)
+    ends, starts = _bounds(first)[:, 1, axis], _bounds(second)[:, 0, axis]
+    meets = np.append(ends >= starts.min(initial=np.inf), starts <= ends.max(initial=-np.inf))
+    progress.check()
+    seam = unary_union(list(compress(first + second, meets)))
+    return [
+        *compress(first + second, ~meets),
+        *Shapes.from_shapely(Kind.POLYGON, [seam]).polygons(),
+    ]
+
+
+def _bounds(areas: list[Any]) -> FloatArray:
+    return np.reshape([area.bounds for area in areas], (-1, 2, 2))
+
+
 def _geometries(shapes: Shapes) -> list[Any]:
     if shapes.kind is Kind.POLYGON:
         # A buffer of an outline that crosses itself would lose one of its loops.
@@ -89,9 +114,8 @@ def _geometries(shapes: Shapes) -> list[Any]:
     return [LineString(path) if len(path) > 1 else Point(path[0]) for path in paths]
 
 
-def _holding(polygons: list[Any], zone: Any, progress: Progress) -> BoolArray:
-    """Which of the merged polygons hold a part of `zone`."""
-    parts = Shapes.from_shapely(Kind.POLYGON, [zone]).polygons()
+def _holding(polygons: list[Any], parts: list[Any], progress: Progress) -> BoolArray:
+    """Which of the merged polygons hold one of the `parts`."""
     xy = np.array([part.representative_point().coords[0] for part in parts]).reshape(-1, 2)
     holds = np.zeros(len(polygons), dtype=bool)
     for at, polygon in enumerate(polygons):
