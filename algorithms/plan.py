@@ -7,28 +7,17 @@ from typing import Any
 
 from ..core.plan.model import Method
 from ..core.plan.run import make_plan
-from ..core.report import plan_tables as tables
+from ..core.report.plan_layers import PLAN_LAYERS
 from ..core.report.summary import summary_lines
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs.grid import rule_parameters, substations_output, with_budget
+from .inputs.parts import open_work, parts_parameters
 from .inputs.study import read_homes, read_study, study_parameters
 from .inputs.variants import variant_choice, variant_settings
 from .job import Job
 from .reports import report_cluster, report_outputs, write_reports
-
-_LAYERS = {
-    "CONSUMERS": tables.consumer_table,
-    "CLUSTERS": tables.cluster_table,
-    "SITES": tables.site_table,
-    "LV_LINES": tables.lv_table,
-    "MV_LINES": tables.mv_lines_table,
-    "LCOE_TABLE": tables.lcoe_table,
-    "POLES": tables.pole_table,
-    "MATERIALS": tables.material_table,
-    "SUBSTATION_LOADS": tables.substation_loads_table,
-}
 
 
 class Plan(Algorithm):
@@ -57,6 +46,7 @@ class Plan(Algorithm):
                 variant_choice(from_scenario=True),
                 *variant_settings(from_scenario=True),
                 report_cluster(),
+                *parts_parameters(),
             ),
             *shared.cluster_outputs(),
             shared.mv_lines_output(),
@@ -78,15 +68,18 @@ class Plan(Algorithm):
         scenario, progress = with_budget(job, job.scenario()), job.progress
         homes = read_homes(job, scenario, progress.part(0, 0.05))
         study = read_study(job, homes, scenario)
-        plan = make_plan(study, scenario, Method(job.choice("METHOD")), progress.part(0.05, 0.75))
-        for line in summary_lines(plan):
-            progress.info(line)
-        write_reports(job, plan, progress.part(0.75, 0.8))
-        job.outputs.write_layers(
-            {name: partial(table, plan) for name, table in _LAYERS.items()},
-            progress.part(0.8, 1),
-            {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
-        )
+        with open_work(job, homes) as work:
+            plan = make_plan(
+                study, scenario, Method(job.choice("METHOD")), progress.part(0.05, 0.75), work
+            )
+            for line in summary_lines(plan):
+                progress.info(line)
+            write_reports(job, plan, progress.part(0.75, 0.8))
+            job.outputs.write_layers(
+                {name: partial(table, plan) for name, table in PLAN_LAYERS.items()},
+                progress.part(0.8, 1),
+                {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
+            )
         numbers = {"TOTAL_COST_YR": plan.total_cost_yr}
         if homes.households is not None:
             numbers["PEOPLE"] = len(homes.households) * homes.households.people_each

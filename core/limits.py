@@ -72,3 +72,6 @@ HIERARCHY_MEMBERS = Limit(
     "consumers in all its stored clusters",
     "split the area, raise offgrid.merges_a_layer, or use 'Plan electrification'",
 )
+REGIONS = Limit(
+    20_000, "different values", "choose a field of districts, and not one that names each building"
+)

@@ -10,6 +10,7 @@ from support.data import ROOT
 
 COMMON = 0
 STAGES = ["settlements", "clustering", "demand", "supply", "lv", "grid", "plan", "report"]
+STAGES += ["command"]
 CORE_FILES = sorted((ROOT / "core").rglob("*.py"))
 
 

@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import NONE, FloatArray, IntArray
-from ...core.demand.assignment import classes_by_roof, completed_by_shares
+from ...core.arrays import FloatArray
 from ...core.demand.consumers import Consumers
+from ...core.demand.fields import DemandFields
 from ...core.errors import InputError
-from ...core.scenario.demand import Demand
 from ...core.scenario.model import Scenario
-from ...core.units import ENERGY_KWH_YR, POWER_W
 from .. import parameters as p
 from .. import shared_parameters as shared
 from ..job import Job
@@ -56,43 +54,11 @@ def consumer_parameters(parent: str) -> list[Any]:
 
 
 def read_consumers(job: Job, places: Places, scenario: Scenario) -> Consumers:
-    """The consumers as a plan sees them, with their growth.
-
-    A class comes from the field, else from the roof, else from the shares.
-    """
-    demand, progress = scenario.demand, job.progress
-    power_w = places.numbers(job.text("POWER_FIELD"), progress, usual=POWER_W)
-    energy_kwh_yr = places.numbers(job.text("ENERGY_FIELD"), progress, usual=ENERGY_KWH_YR)
-    index = _named_classes(places, job.text("CLASS_FIELD"), demand)
-    if job.text("CLASS_FIELD") and (index == NONE).any():
-        progress.warn(
-            f"Field '{job.text('CLASS_FIELD')}' of {places.title} is empty in "
-            f"{(index == NONE).sum():,} of {len(places):,} features; they get the default class."
-        )
-    if job.text("ROOF_FIELD") or job.switch("CLASS_BY_ROOF"):
-        index = np.where(index == NONE, classes_by_roof(_roofs_m2(job, places), demand), index)
-    index = completed_by_shares(index, places.xy, demand, power_w, energy_kwh_yr)
-    if index.any():
-        counts = zip(demand.class_names, np.bincount(index))
-        progress.info("Classes: " + ", ".join(f"{n:,} {name}" for name, n in counts if n) + ".")
-    consumers = Consumers.with_defaults(places.xy, demand, power_w, energy_kwh_yr, index, progress)
-    return consumers.grown(demand, scenario.finance.discounting)
-
-
-def _named_classes(places: Places, field: str, demand: Demand) -> IntArray:
-    if not field:
-        return np.full(len(places), NONE)
-    texts, known = places.texts(field), {"": NONE}
-    for at, text in enumerate(texts):
-        if text not in known:
-            index = demand.class_index(text)
-            if index is None:
-                raise InputError(
-                    f"Field '{field}' of {places.title} holds '{text[:40]}' in feature "
-                    f"{places.feature_ids[at]}; {demand.class_advice(text)}"
-                )
-            known[text] = index
-    return np.array([known[text] for text in texts])
+    """The consumers as a plan sees them, with their growth."""
+    by_roof = job.text("ROOF_FIELD") or job.switch("CLASS_BY_ROOF")
+    fields = DemandFields(*map(job.text, ("POWER_FIELD", "ENERGY_FIELD", "CLASS_FIELD")))
+    roofs_m2 = _roofs_m2(job, places) if by_roof else None
+    return fields.consumers(places, places.xy, scenario, job.progress, roofs_m2)
 
 
 def _roofs_m2(job: Job, places: Places) -> FloatArray:

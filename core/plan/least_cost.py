@@ -7,7 +7,6 @@ and routed first, and the real search prices the grid by the way to the draft's 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Callable
 
 import numpy as np
 
@@ -18,51 +17,45 @@ from ..scenario.model import Scenario
 from ..supply.offer import Offer
 from .access import drafted_access_yr, hopeful_access_yr
 from .contest import Planner, cheapest_plan
-from .groups import plan_groups
 from .model import Plan, Study
 from .offgrid.area import Area
-from .offgrid.grouping import group_area
-from .offgrid.sketch import Sketch, fit_sketch
-
-Grouper = Callable[[Area, Sketch, "float | None", Progress], IntArray]
-"""`group_area`, or something that does its work part by part."""
+from .offgrid.sketch import fit_sketch
+from .parts.stages import Partwise
 
 
 def least_cost_plan(
     study: Study,
     scenario: Scenario,
     offer: Offer,
+    work: Partwise,
     rival: Planner,
     progress: Progress = SILENT,
-    group: Grouper = group_area,
 ) -> Plan:
     """The plan of the search, or the `rival`'s if that is cheaper."""
 
     def searched(part: Progress) -> Plan:
-        label = least_cost_groups(study, offer, part.part(0, 0.7), group)
-        return plan_groups(study, scenario, offer, label, part.part(0.7, 1))
+        label = least_cost_groups(study, offer, work, part.part(0, 0.7))
+        return work.plan(study, scenario, offer, label, part.part(0.7, 1))
 
     return cheapest_plan(progress, (0.75, searched), (0.25, rival))
 
 
-def least_cost_groups(
-    study: Study, offer: Offer, progress: Progress = SILENT, group: Grouper = group_area
-) -> IntArray:
+def least_cost_groups(study: Study, offer: Offer, work: Partwise, progress: Progress) -> IntArray:
     """Each consumer's group, or `NONE`."""
     scenario, settings = offer.scenario, offer.scenario.offgrid
     area = Area(study.consumers, offer, study.barriers, study.frame.plane)
     sketch = fit_sketch(area, progress.part(0, 0.15))
     trials = min(settings.trial_designs, settings.plan_trial_consumers / len(study.consumers))
     if not (len(study.sources) and scenario.options.grid):
-        return group(area, sketch, trials, progress.part(0.15, 1))
+        return work.group(area, sketch, trials, progress.part(0.15, 1))
 
     hopeful = replace(area, access_yr=hopeful_access_yr(study, scenario))
-    draft = group(hopeful, sketch, None, progress.part(0.15, 0.35))
+    draft = work.group(hopeful, sketch, None, progress.part(0.15, 0.35))
     rough = changed(scenario, {"grid": {"local_search": False, "link_minigrids": False}})
     silent = replace(progress.part(0.35, 0.5), info=SILENT.info, warn=SILENT.warn)
-    routed = plan_groups(study, rough, replace(offer, scenario=rough), draft, silent)
+    routed = work.plan(study, rough, replace(offer, scenario=rough), draft, silent)
     access_yr = drafted_access_yr(routed)
-    label = group(replace(area, access_yr=access_yr), sketch, trials, progress.part(0.5, 1))
+    label = work.group(replace(area, access_yr=access_yr), sketch, trials, progress.part(0.5, 1))
     # The draft's groups get another chance where the search built nothing: the final lines differ.
     spare = renumber(np.where(label == NONE, draft, NONE), min_size=2)
     return np.where(spare == NONE, label, label.max() + 1 + spare)

@@ -6,16 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ..clustering.mgec import mgec
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from ..supply.offer import Offer, build_offer
 from ..supply.option import Mode
 from ..supply.resources.maps import make_resources
-from .groups import plan_groups
 from .least_cost import least_cost_plan
 from .model import Method, Plan, Study
 from .own import UNSERVED
+from .parts.stages import Partwise
 
 
 def make_plan(
@@ -23,14 +22,16 @@ def make_plan(
     scenario: Scenario,
     method: Method = Method.LEAST_COST,
     progress: Progress = SILENT,
+    work: Partwise | None = None,
 ) -> Plan:
     """Cluster the consumers, cost every option, route the grid and choose the cheapest."""
     if not len(study.sources):
         progress.info("No grid or substation is given, so all supply is off-grid.")
     offer = study_offer(study, scenario, progress.part(0, 0.15))
-    planner = partial(mgec_plan, study, scenario, offer)
+    work = work or Partwise()
+    planner = partial(mgec_plan, study, scenario, offer, work)
     if method is Method.LEAST_COST:
-        planner = partial(least_cost_plan, study, scenario, offer, planner)
+        planner = partial(least_cost_plan, study, scenario, offer, work, planner)
     plan = planner(progress.part(0.15, 1))
     warn_of_unserved(plan, progress)
     return plan
@@ -43,16 +44,11 @@ def study_offer(study: Study, scenario: Scenario, progress: Progress = SILENT) -
     return build_offer(study.consumers, resources, scenario, progress)
 
 
-def mgec_plan(study: Study, scenario: Scenario, offer: Offer, progress: Progress = SILENT) -> Plan:
-    clusters = mgec(
-        study.consumers.xy,
-        study.consumers.power_w,
-        scenario.clustering,
-        study.barriers,
-        study.frame.plane,
-        progress.part(0, 0.35),
-    )
-    return plan_groups(study, scenario, offer, clusters.label, progress.part(0.35, 1))
+def mgec_plan(
+    study: Study, scenario: Scenario, offer: Offer, work: Partwise, progress: Progress
+) -> Plan:
+    label = work.cluster(study, scenario, progress.part(0, 0.35))
+    return work.plan(study, scenario, offer, label, progress.part(0.35, 1))
 
 
 def warn_of_unserved(plan: Plan, progress: Progress) -> None:

@@ -12,6 +12,7 @@ from .grid import Grid
 from .lv import Lv
 from .offgrid import Offgrid
 from .options import Options
+from .parts import Parts
 from .resources import Rivers, Solar, Wind
 from .supply import (
     Battery,
@@ -55,3 +56,4 @@ class Scenario(Section):
     lv: Lv = field(default_factory=Lv)
     grid: Grid = field(default_factory=Grid)
     terrain: Terrain = field(default_factory=Terrain)
+    parts: Parts = field(default_factory=Parts)

@@ -14,7 +14,9 @@ from electriplan.core.geometry.shapes import Kind, Shapes
 from electriplan.core.plan.contest import cheapest_plan
 from electriplan.core.plan.least_cost import least_cost_groups, least_cost_plan
 from electriplan.core.plan.model import Study
-from electriplan.core.plan.offgrid.grouping import group_area
+from electriplan.core.plan.parts.executor import InProcess
+from electriplan.core.plan.parts.runner import Runner
+from electriplan.core.plan.parts.stages import Partwise
 from electriplan.core.plan.run import mgec_plan, study_offer
 from electriplan.core.progress import Progress
 from electriplan.core.scenario.files import changed
@@ -40,10 +42,10 @@ STUDY = Study(
 )
 
 
-def both(study=STUDY, scenario=SCENARIO, **options):
-    offer = study_offer(study, scenario)
-    rival = partial(mgec_plan, study, scenario, offer)
-    return least_cost_plan(study, scenario, offer, rival, **options), rival(Progress())
+def both(study=STUDY, scenario=SCENARIO, work=None, **options):
+    offer, work = study_offer(study, scenario), work or Partwise()
+    rival = partial(mgec_plan, study, scenario, offer, work)
+    return least_cost_plan(study, scenario, offer, work, rival, **options), rival(Progress())
 
 
 def modes(plan):
@@ -77,13 +79,18 @@ def test_a_town_on_an_island_gets_a_minigrid():
 
 
 def test_a_cheaper_rival_wins_and_only_the_winner_is_heard():
-    plan, rival = both(group=lambda area, *_: np.full(len(area.consumers), NONE))
+    class Idle(Partwise):
+        def group(self, area, *_):
+            return np.full(len(area.consumers), NONE)
+
+    plan, rival = both(work=Idle())
     assert plan.total_cost_yr == rival.total_cost_yr
 
     def saying(word, result):
         return 0.5, lambda progress: progress.warn(word) or result
 
-    dear, heard = mgec_plan(replace(STUDY, sources=LINE[:0]), SCENARIO, plan.offer), []
+    off_grid, heard = replace(STUDY, sources=LINE[:0]), []
+    dear = mgec_plan(off_grid, SCENARIO, plan.offer, Partwise(), Progress())
     entries = (saying("dear", dear), saying("cheap", plan))
     assert cheapest_plan(Progress(warn=heard.append), *entries) is plan
     assert heard == ["cheap"]
@@ -93,10 +100,14 @@ def test_the_local_work_can_be_sent_elsewhere():
     river = Shapes.from_paths(Kind.LINE, [[np.array([[0.0, 2000], [10, 3000]])]])
     study = replace(STUDY, barriers=Barriers(river))
 
-    def elsewhere(*arguments):
-        label = group_area(*pickle.loads(pickle.dumps(arguments[:3])))
-        assert (label == group_area(*arguments)).all()
-        return label
+    class Elsewhere(InProcess):
+        def run(self, task, orders, progress):
+            return super().run(pickle.loads(pickle.dumps(task)), orders, progress)
 
-    label = least_cost_groups(study, study_offer(study, SCENARIO), group=elsewhere)
+    offer = study_offer(study, SCENARIO)
+    label, here = (
+        least_cost_groups(study, offer, Partwise(Runner(executor)), Progress())
+        for executor in (Elsewhere(), InProcess())
+    )
+    assert (label == here).all()
     assert np.mean(label != NONE) == pytest.approx(1, abs=0.02)

@@ -1,0 +1,1 @@
+"""The `electriplan` command: the main job from CSV files, with no QGIS."""

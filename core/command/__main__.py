@@ -1,0 +1,8 @@
+"""For `python -m electriplan.core.command`, where the script is not on the path."""
+
+import sys
+
+from .main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,45 @@
+"""Messages and a progress bar on a terminal, or in a log."""
+
+from __future__ import annotations
+
+import time
+from datetime import timedelta
+from typing import TextIO
+
+from ..progress import Progress
+
+_BAR_CHARACTERS = 40
+_LOGGED_STEP_PCT = 10
+
+
+class Terminal:
+    """A terminal's bar is redrawn in place. A log gets a line for each tenth."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.warnings: list[str] = []
+        self.progress = Progress(self._advance, self.say, self._warn)
+        self._stream, self._is_live = stream, stream.isatty()
+        self._start_s, self._percent, self._shown = time.monotonic(), 0, ""
+
+    def say(self, message: str) -> None:
+        self._write(f"\r{' ' * len(self._shown)}\r" * bool(self._shown) + f"{message}\n")
+        self._shown = ""
+
+    def _warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.say(f"Warning: {message}")
+
+    def _advance(self, fraction: float) -> None:
+        before, self._percent = self._percent, max(self._percent, int(100 * fraction + 1e-6))
+        done = "#" * (self._percent * _BAR_CHARACTERS // 100)
+        elapsed = timedelta(seconds=int(time.monotonic() - self._start_s))
+        bar = f"[{done:.<{_BAR_CHARACTERS}}] {self._percent:3}% {elapsed}"
+        if self._is_live and bar != self._shown:
+            self._write(f"\r{bar}")
+            self._shown = bar
+        elif not self._is_live and self._percent // _LOGGED_STEP_PCT > before // _LOGGED_STEP_PCT:
+            self.say(bar)
+
+    def _write(self, text: str) -> None:
+        print(text, end="", file=self._stream, flush=True)

@@ -1,0 +1,1 @@
+"""A large study in parts: splitting it, running the parts, and keeping their results."""

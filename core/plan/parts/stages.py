@@ -1,0 +1,149 @@
+"""The stages of a plan whose work is local, each done part by part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from ...archives import Arrays
+from ...arrays import NONE, FloatArray, IntArray, inverse_order, renumber
+from ...clustering.mgec import mgec
+from ...clustering.variants import VARIANTS, Explorer
+from ...demand.consumers import Consumers
+from ...geometry.barriers import Barriers
+from ...geometry.graphs import batches_of_groups
+from ...geometry.plane import Plane, spatial_order
+from ...lv.catalogue import Catalogue
+from ...lv.design import design_networks
+from ...lv.model import LvDesigns
+from ...lv.wiring import Wiring
+from ...progress import Progress
+from ...scenario.clustering import Clustering
+from ...scenario.model import Scenario
+from ...supply.offer import Offer
+from ..groups import plan_networks
+from ..model import Plan, Study
+from ..offgrid.area import Area
+from ..offgrid.grouping import group_area
+from ..offgrid.sketch import Sketch
+from .runner import Runner
+from .splitting import seam_parts, split
+
+
+@dataclass(frozen=True)
+class Partwise:
+    """The parts follow from the study and the scenario alone, never from the runner."""
+
+    runner: Runner = field(default_factory=Runner)
+    region: IntArray | None = None
+    """Each consumer's. No group crosses a border."""
+
+    def group(
+        self, area: Area, sketch: Sketch, trial_designs: float | None, progress: Progress
+    ) -> IntArray:
+        """`group_area` for each part, and then again along each cut through settled land."""
+        area, back = area.in_order()
+        settings, region = area.offer.scenario.parts, self._regions(inverse_order(back))
+        pieces = split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
+        task = partial(_group, area.offer, area.barriers, area.plane, sketch, trial_designs)
+
+        def take(rows: IntArray) -> tuple[Consumers, FloatArray | None]:
+            part = area.take(rows)
+            return part.consumers, part.access_yr
+
+        share = 1 / (1 + 2 * float(np.mean(pieces.seam != NONE)))
+        found = self.runner.map(task, pieces.parts, take, progress.part(0, share))
+        label = _relabelled(np.full(len(back), NONE), pieces.parts, found)
+        seams = seam_parts(pieces.seam, label)
+        found = self.runner.map(task, seams, take, progress.part(share, 1))
+        return _relabelled(label, seams, found)[back]
+
+    def cluster(self, study: Study, scenario: Scenario, progress: Progress) -> IntArray:
+        """RElect_MGEC's labels. It is split only where that cannot change them, and by region."""
+        one, limits = study.consumers, scenario.clustering
+        order = spatial_order(one.xy, -one.power_w)
+        xy, power_w = one.xy[order], one.power_w[order]
+        is_local = VARIANTS[limits.variant].explorer is Explorer.DBSCAN
+        most = scenario.parts.most_consumers if is_local else len(xy)
+        parts = split(xy, self._regions(order), most, limits.eps_m + 1, tiles=False).parts
+        task = partial(_cluster, limits, study.barriers, study.frame.plane)
+        found = self.runner.map(task, parts, lambda rows: (xy[rows], power_w[rows]), progress)
+        return _relabelled(np.full(len(xy), NONE), parts, found)[inverse_order(order)]
+
+    def plan(
+        self, study: Study, scenario: Scenario, offer: Offer, label: IntArray, progress: Progress
+    ) -> Plan:
+        """`plan_groups`. The grid is routed as one network, in this process."""
+        networks = self._design(study, scenario, label, progress.part(0, 0.5))
+        return plan_networks(study, scenario, offer, networks, progress.part(0.5, 1))
+
+    def _design(
+        self, study: Study, scenario: Scenario, label: IntArray, progress: Progress
+    ) -> LvDesigns:
+        """`design_networks` for batches of whole groups."""
+        one, parts = study.consumers, batches_of_groups(label, scenario.parts.most_consumers)
+        task = partial(_design, scenario, study.barriers, study.frame.plane, study.roads)
+
+        def take(rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, IntArray]:
+            return one.xy[rows], one.power_w[rows], one.energy_kwh_yr[rows], label[rows]
+
+        network, groups, wirings = np.full(len(label), NONE), [label[:0]], [Wiring.empty()]
+        for rows, found in zip(parts, self.runner.map(task, parts, take, progress)):
+            before, own = sum(map(len, groups)), found.pop("label")
+            network[rows] = np.where(own == NONE, NONE, own + before)
+            groups.append(found.pop("group"))
+            wiring = Wiring(**found)
+            consumer = np.append(rows, NONE)[wiring.consumer]
+            wirings.append(replace(wiring, network=wiring.network + before, consumer=consumer))
+            found.clear()
+        wiring = Wiring.joined(wirings)
+        return LvDesigns(network, np.concatenate(groups), wiring, Catalogue(scenario))
+
+    def _regions(self, order: IntArray) -> IntArray | None:
+        return None if self.region is None else self.region[order]
+
+
+def _relabelled(label: IntArray, parts: list[IntArray], found: list[Arrays]) -> IntArray:
+    """The labels, with each part's own in place of those of its rows."""
+    label, free = label.copy(), label.max() + 1
+    for rows, result in zip(parts, found):
+        label[rows] = np.where(result["label"] == NONE, NONE, result["label"] + free)
+        free += len(rows)
+    return renumber(label)
+
+
+def _group(
+    offer: Offer,
+    barriers: Barriers,
+    plane: Plane,
+    sketch: Sketch,
+    trial_designs: float | None,
+    part: tuple[Consumers, FloatArray | None],
+    progress: Progress,
+) -> Arrays:
+    area = Area(part[0], offer, barriers, plane, part[1])
+    return {"label": group_area(area, sketch, trial_designs, progress)}
+
+
+def _cluster(
+    limits: Clustering,
+    barriers: Barriers,
+    plane: Plane,
+    part: tuple[FloatArray, FloatArray],
+    progress: Progress,
+) -> Arrays:
+    return {"label": mgec(*part, limits, barriers, plane, progress).label}
+
+
+def _design(
+    scenario: Scenario,
+    barriers: Barriers,
+    plane: Plane,
+    roads: FloatArray,
+    part: tuple[FloatArray, FloatArray, FloatArray, IntArray],
+    progress: Progress,
+) -> Arrays:
+    designs = design_networks(*part, scenario, barriers, plane, progress, roads=roads)
+    return {"label": designs.label, "group": designs.group, **vars(designs.wiring)}
