@@ -49,7 +49,7 @@ translations: system
 	$(SYSTEM_PYTHON) -m tools.translations
 
 screenshots: system
-	@bash tools/system-packages.sh xvfb xauth
+	@bash tools/system-packages.sh xvfb xauth poppler-utils
 	$(SYSTEM_PYTHON) -m tools.screenshots
 
 package:

@@ -50,7 +50,7 @@ class BufferPopulation(Algorithm):
                 p.number(
                     "MIN_CELL",
                     "Fewest people in a cell or point",
-                    "Thinner ones get no buffer. Modelled rasters put a fraction of a person "
+                    "Emptier ones get no buffer. Modelled rasters put a fraction of a person "
                     "nearly everywhere, which would merge all settlements into one.",
                     0,
                 )

@@ -53,9 +53,14 @@ class CostSurface(Algorithm):
             ),
             p.layer("ROADS", "Roads", "Lines are cheapest along these.", (p.LINE,)),
             p.layer(
-                "RIVERS", "Rivers and lakes", "Dear to cross, but by a road.", (p.LINE, p.POLYGON)
+                "RIVERS",
+                "Rivers and lakes",
+                "Costly to cross, except on a road.",
+                (p.LINE, p.POLYGON),
             ),
-            p.layer("PROTECTED", "Protected areas", "Dear to cross, not forbidden.", (p.POLYGON,)),
+            p.layer(
+                "PROTECTED", "Protected areas", "Costly to cross, not forbidden.", (p.POLYGON,)
+            ),
             p.number(
                 "RESOLUTION",
                 "Resolution (m)",

@@ -14,7 +14,6 @@ from ..core.geometry.barriers import Barriers
 from ..core.geometry.frame import Frame
 from ..core.geometry.plausible import box_of, warn_if_apart
 from ..core.geometry.raster import Raster
-from ..core.geometry.segments import NO_SEGMENTS
 from ..core.geometry.shapes import Kind, Shapes
 from ..core.progress import SILENT, Progress
 from ..core.scenario.files import changed, load_scenario, named_files
@@ -165,12 +164,6 @@ class Job:
 
     def barriers(self, name: str, frame: Frame) -> Barriers:
         return Barriers(*self.shapes(name, (Kind.LINE, Kind.POLYGON), frame))
-
-    def grid_sources(self, lines: str, substations: str, frame: Frame) -> FloatArray:
-        """The existing grid as segments, from a layer of lines and one of substations."""
-        found = self.shapes(lines, (Kind.LINE,), frame)
-        found += self.shapes(substations, (Kind.POINT,), frame)
-        return np.concatenate([NO_SEGMENTS, *(shapes.segments() for shapes in found)])
 
     def table(self, name: str) -> TextTable:
         """The rows of a file parameter (of a workbook, the first sheet) or of a layer."""

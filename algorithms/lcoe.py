@@ -51,11 +51,13 @@ class Lcoe(Algorithm):
 
         return [
             p.layer("INPUT", "Clusters", "A point or polygon for each cluster.", p.PLACES, False),
-            field("CONSUMERS_FIELD", "Consumers field", "Unset, it is consumers or buildings."),
+            field(
+                "CONSUMERS_FIELD", "Consumers field", "Unset, a field named consumers or buildings."
+            ),
             field(
                 "POPULATION_FIELD",
                 "Population field",
-                "In place of the consumers. Unset, it is population or pop.",
+                "In place of the consumers. Unset, a field named population or pop.",
             ),
             field(
                 "ENERGY_FIELD",

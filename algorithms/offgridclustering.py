@@ -55,13 +55,13 @@ class OffgridClustering(Algorithm):
             *p.advanced(
                 p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
                 p.setting("DEFAULT_ENERGY", "Default energy", "demand.energy_kwh_yr", True),
-                p.setting("MARGIN_STEPS", "Cost margins", "offgrid.margin_steps", True),
+                p.setting("MARGIN_STEPS", "Number of margins", "offgrid.margin_steps", True),
                 p.setting(
                     "MARGIN_MULTIPLIER", "Margin multiplier", "offgrid.margin_multiplier", True
                 ),
-                p.setting("MERGES_A_LAYER", "Merges a layer", "offgrid.merges_a_layer", True),
+                p.setting("MERGES_A_LAYER", "Merges per layer", "offgrid.merges_a_layer", True),
                 p.setting(
-                    "TRIAL_DESIGNS", "Trial designs a consumer", "offgrid.trial_designs", True
+                    "TRIAL_DESIGNS", "Trial designs per consumer", "offgrid.trial_designs", True
                 ),
                 *resource_parameters(),
             ),

@@ -27,7 +27,7 @@ _NUMBERS = {
     "DIESEL_KW": "Genset (kW)",
     "INVERTER_KW": "Inverter (kW)",
     "NPC": "Net present cost",
-    "LCOE": "Cost of a served kWh",
+    "LCOE": "Cost of a kWh served",
     "COST_YR": "Cost a year, with unserved energy",
     "RENEWABLE_PCT": "Renewable share (%)",
     "UNSERVED_PCT": "Unserved demand (%)",

@@ -1,6 +1,8 @@
 """What a new user does, as a script that the QGIS desktop runs: see `tools.screenshots`."""
 
+import importlib
 import os
+import subprocess
 import time
 import traceback
 from pathlib import Path
@@ -10,6 +12,7 @@ import pyplugin_installer
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QImage, QPainter
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QTreeView
 
 IMAGES = Path(os.environ["ELECTRIPLAN_IMAGES"])
@@ -30,6 +33,29 @@ def shoot(widget: Any, name: str) -> None:
     widget.grab().save(str(IMAGES / f"{name}.png"))
 
 
+def shoot_report(report: Path) -> None:
+    """The first three pages of its PDF, side by side."""
+    pdf = report.with_suffix(".pdf")
+    printer = importlib.import_module("electriplan.algorithms.reports")
+    pdf.write_bytes(printer.as_pdf(report.read_text(encoding="utf-8")))
+    subprocess.run(
+        ["pdftoppm", "-png", "-r", "60", "-l", "3", pdf, pdf.with_name("page")], check=True
+    )
+    pages = [QImage(str(path)) for path in sorted(pdf.parent.glob("page*.png"))]
+    step = pages[0].width() + 6
+    sheet = QImage(step * len(pages) + 6, pages[0].height() + 12, QImage.Format.Format_RGB32)
+    sheet.fill(0xBBBBBB)
+    with QPainter(sheet) as painter:
+        for at, page in enumerate(pages):
+            painter.drawImage(6 + at * step, 6, page)
+    sheet.save(str(IMAGES / "report.png"))
+
+
+def unfold(name: str) -> None:
+    project = QgsProject.instance()
+    project.layerTreeRoot().findLayer(project.mapLayersByName(name)[0]).setExpanded(True)
+
+
 def tour() -> None:
     import processing
 
@@ -47,8 +73,10 @@ def tour() -> None:
 
     menu.actions[2].trigger()
     wait(lambda: menu.sample.is_done)
+    unfold("Consumers")
     shoot(window, "sample")
     iface.messageBar().clearWidgets()
+    shoot_report(menu.sample.report)
 
     layers = menu.sample.layers
     project.removeMapLayers([key for key in project.mapLayers() if "synthetic" not in key])
@@ -69,11 +97,13 @@ def tour() -> None:
     sites = project.mapLayersByName("Sites")[0].getFeatures()
     site = next(one for one in sites if one["mode"] == "grid")
     iface.mapCanvas().setCenter(site.geometry().asPoint())
-    iface.mapCanvas().zoomByFactor(0.08)
+    iface.mapCanvas().zoomByFactor(0.06)
+    iface.messageBar().clearWidgets()
+    unfold("LV lines")
     shoot(window, "village")
 
     menu.actions[1].trigger()
-    menu.editor.form.inputs["lv.om_pct"].setText("3")
+    menu.editor.form.inputs["lv.max_drop_pct"].setText("8")
     menu.editor.form.turn_to("lv")
     shoot(menu.editor, "editor")
 

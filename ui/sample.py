@@ -19,7 +19,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -86,4 +86,5 @@ class SampleRun:
             lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.report)))
         )
         message.layout().addWidget(button)
-        bar.pushWidget(message)
+        # After QGIS's own note that the task is complete, which would hide this one.
+        QTimer.singleShot(0, lambda: bar.pushWidget(message))

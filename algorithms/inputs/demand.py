@@ -46,7 +46,7 @@ def consumer_parameters(parent: str) -> list[Any]:
             p.field(
                 "ROOF_FIELD",
                 "Classes by a roof area field (m²)",
-                "The same from a field, as points need.",
+                "Gives classes by roof area where the layer holds points.",
                 parent,
             ),
         ),

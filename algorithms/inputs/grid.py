@@ -20,8 +20,8 @@ from .. import shared_parameters as shared
 from ..job import Job
 from ..layers.reading import ShapeLayer
 
-_EXISTS = {"yes", "y", "true", "1", "1.0", "existing", ""}
-_IS_NEW = {"no", "n", "false", "0", "0.0", "new", "planned"}
+_EXISTS = {"yes", "y", "oui", "sí", "si", "true", "1", "1.0", "existing", ""}
+_IS_NEW = {"no", "n", "non", "false", "0", "0.0", "new", "planned"}
 _FIELDS = ("CAPACITY_FIELD", "SUBSTATION_COST_FIELD", "EXISTS_FIELD")
 _SAME_YARD_M = 1.0
 
@@ -46,7 +46,7 @@ def grid_parameters() -> list[Any]:
             ),
             p.number(
                 "SUBSTATION_COST_UNIT",
-                "Unit of that field (currency)",
+                "Unit of the cost field (currency)",
                 "1000 for a field in thousands.",
                 1,
                 1e-9,

@@ -36,7 +36,7 @@ def study_parameters() -> list[Any]:
     buildings_help = "Points, footprints or a table with coordinates. Each is one consumer."
     method_help = (
         "Least cost groups consumers by what their supply costs. RElect_MGEC groups them by "
-        "distance, within fixed limits; it is faster, and never cheaper."
+        "distance, within fixed limits; it is faster, but its plan is never cheaper."
     )
     roads_help = "Lines that LV networks follow where that costs little more."
     return [

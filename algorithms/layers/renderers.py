@@ -47,7 +47,7 @@ def thick_line(colour: str) -> Any:
 
 def wash(colour: str) -> Any:
     symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": colour})
-    symbol.setOpacity(0.3)
+    symbol.setOpacity(0.18)
     return symbol
 
 
@@ -65,7 +65,7 @@ def by_conductor(thinnest_first: list[str], width_mm: float) -> Any:
     count = len(thinnest_first)
     categories = [
         QgsRendererCategory(name, thin_line(colour, width_mm * (1 + 2 * at / count)), name)
-        for at, (name, colour) in enumerate(zip(thinnest_first, ramp(count)))
+        for at, (name, colour) in enumerate(zip(thinnest_first, ramp(2 * count)[count:]))
     ]
     return QgsCategorizedSymbolRenderer("conductor", categories)
 

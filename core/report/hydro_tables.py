@@ -32,7 +32,7 @@ def stretch_table(potential: Potential) -> Table:
 def _columns(potential: Potential) -> list[Column]:
     return [
         Column.of_ids("site_id", "Site", np.arange(len(potential))),
-        Column.of_ids("water_id", "Water, of which one site can be built", potential.water),
+        Column.of_ids("water_id", "Shared water (one site at most)", potential.water),
         Column("reach", "River reach", potential.reach),
         Column("length_m", "From intake to powerhouse (m)", potential.length_m),
         Column("head_m", "Net head (m)", potential.head_m),

@@ -114,5 +114,5 @@ def phase_columns(phases: Phases) -> list[Column]:
     return [
         Column.of_ids("build_step", "Place in the build order", phases.step),
         Column.of_ids("build_year", "Year of completion", phases.year),
-        Column("cost_conn", "Its project's investment a connection", phases.cost_per_connection),
+        Column("cost_conn", "Its project's investment per connection", phases.cost_per_connection),
     ]

@@ -52,7 +52,7 @@ def lv_site_table(designs: LvDesigns, cluster: IntArray | None = None) -> Table:
             Column("drop_pct", "Largest voltage drop (%)", designs.drop_pct),
             Column("poles", "Poles", designs.poles),
             Column("loss_kwh", "Losses (kWh a year)", designs.losses_kwh_yr),
-            Column("investment", "Investment", cost.investment),
+            Column("invest", "Investment", cost.investment),
             Column("cost_yr", "Cost a year, without losses", cost.cost_yr),
         ],
         Shapes.points(designs.site_xy),

@@ -66,7 +66,7 @@ def curve_table(curve: Curve) -> Table:
         [
             Column("merges", "Merges", curve.merges),
             Column("cost_yr", "Estimated cost a year", curve.cost_yr),
-            Column("forced", "Past the traditional method (1)", curve.merges > curve.unforced),
+            Column("forced", "Forced by a cost margin (1)", curve.merges > curve.unforced),
         ]
     )
 

@@ -143,7 +143,7 @@ def _link_columns(plan: Plan) -> list[Column]:
     site_id = np.append(plan.offer.resources.hydro.site_id, 0)[site]
     return [
         village_extension_column(plan.grid.extensions),
-        Column.of_ids("pool_id", "Linked mini-grids", plan.pools.label),
+        Column.of_ids("pool_id", "Interconnected mini-grids", plan.pools.label),
         Column("hydro_id", "Hydro site", site_id).only(site != NONE),
     ]
 

@@ -29,7 +29,9 @@ def building_settlement_table(
             Column("bldg_km2", "Buildings a km²", ratio(buildings * 1e6, land_m2)),
             Column("roof_pct", "Land under roofs (%)", ratio(100 * area_m2, land_m2)),
             Column(
-                "population", "People, at a household a building", buildings * people_per_building
+                "population",
+                "People, at one household per building",
+                buildings * people_per_building,
             ),
         ],
         settlements.outlines,

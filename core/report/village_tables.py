@@ -23,7 +23,7 @@ def village_table(xy: FloatArray, supply: VillageSupply) -> Table:
         Column("peak_kw", "Peak power (kW)", works.peak_kw),
         Column("lcoe_grid", "LCOE on the grid", supply.lcoe_grid),
         Column("lcoe_mg", "LCOE on a mini-grid", supply.lcoe_minigrid),
-        Column("line_npv", "Share of the lines built", supply.line_npv),
+        Column("line_npv", "Its share of the lines' cost", supply.line_npv),
         Column("sub_npv", "Share of its substation", supply.substation_npv),
         Column("loss_npv", "Share of the MV losses", supply.losses_npv),
         Column("total_npv", "Net present cost of supply", supply.cost_npv),

@@ -12,7 +12,7 @@ class Clustering(Section):
     """The limits and variants of RElect_MGEC, and how people become consumers."""
 
     eps_m: float = setting(
-        800.0, "m", "Eps: the radius in which MinCons must lie", TORRES, low=0.001
+        800.0, "m", "Eps: the radius in which MinCons consumers must lie", TORRES, low=0.001
     )
     min_consumers: int = setting(
         20, "", "MinCons: the fewest consumers in a cluster", TORRES, low=1

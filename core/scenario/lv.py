@@ -17,7 +17,7 @@ class Conductor(Section):
     name: str = setting(REQUIRED, "", "Name")
     r_ohm_km: float = setting(REQUIRED, "Ω/km", "Resistance of a phase", low=1e-4, high=1000)
     x_ohm_km: float = setting(REQUIRED, "Ω/km", "Reactance of a phase", high=1000)
-    ampacity_a: float = setting(REQUIRED, "A", "Highest current", low=0.1, high=1e5)
+    ampacity_a: float = setting(REQUIRED, "A", "Rated current", low=0.1, high=1e5)
     cost_km: float = setting(REQUIRED, "¤/km", "Installed price", low=0.001)
 
 

@@ -26,7 +26,7 @@ class Offgrid(Section):
         high=1000,
     )
     margin_multiplier: float = setting(
-        100.0, "", "Its last bounded margin, in times the largest refused difference", CILLER
+        100.0, "", "Last finite margin, as a multiple of the largest refused difference", CILLER
     )
     merges_a_layer: int = setting(
         100, "", "Merges between the layers that it stores", CILLER, low=1, high=1e9

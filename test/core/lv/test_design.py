@@ -59,7 +59,7 @@ def assert_sound(designs, xy, lv):
 
     bill = tables.material_table(designs)
     priced = np.bincount(bill["cluster_id"] - 1, bill["cost"], len(designs))
-    assert priced == pytest.approx(sites["investment"])
+    assert priced == pytest.approx(sites["invest"])
     assert bill["quantity"][bill["unit"] == "m"].sum() == pytest.approx(lines["length_m"].sum())
     assert bill["quantity"][bill["item"] == "pole"].sum() == len(poles)
     assert poles["consumers"].max(initial=0) <= lv.pole_connections
