@@ -71,6 +71,21 @@ def test_refusals_take_little_memory_and_time(qgis, tmp_path):
         ("costsurface", {"ELEVATION": blank_raster(tmp_path / "dem.vrt", 100_000)}, "cells"),
         ("bufferpopulation", {"RASTER": blank_raster(tmp_path / "pop.vrt", 10**6)}, "cells"),
     ]
+    cases = [(*case[:2], f"{case[2]}, and the limit is") for case in cases]
+    villages = saved(points_layer([(at, at % 7) for at in range(6000)]), tmp_path / "villages.gpkg")
+    line = saved(lines_layer([(0, -900), (900, -900)]), tmp_path / "grid.gpkg")
+    milp = {"VILLAGES": villages, "GRID": line, "SELECTION": 3}
+    (tmp_path / "places.json").write_text(
+        '{"format_version": 1, "grid": {"milp_max_places": 6000}}'
+    )
+    (tmp_path / "days.json").write_text('{"format_version": 1, "milp": {"typical_days": 365}}')
+    (tmp_path / "load.csv").write_text("load_kw\n" + "5\n" * 8760)
+    sizing = {"LOAD": tmp_path / "load.csv", "METHOD": 1, "SCENARIO": tmp_path / "days.json"}
+    cases += [
+        ("gridrouting", milp, "takes 300 places, and there are 6,000"),
+        ("gridrouting", {**milp, "SCENARIO": tmp_path / "places.json"}, "from 1 to 5000"),
+        ("sizesystem", sizing, "from 1 to 60"),
+    ]
     requests = json.dumps([case[:2] for case in cases], default=str)
     paths = os.pathsep.join([str(ROOT / "build" / "src"), str(ROOT / "test")])
     answers = subprocess.run(
@@ -82,4 +97,4 @@ def test_refusals_take_little_memory_and_time(qgis, tmp_path):
     ).stdout.splitlines()
     assert len(answers) == len(cases)
     for answer, (_, _, what) in zip(answers, cases):
-        assert f"{what}, and the limit is" in answer
+        assert what in answer

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, expand, inverse_order, renumber
+from ..progress import SILENT, Progress
 from ..tree import RadialTree
 from .graphs import components, components_within, triangulate
 from .plane import FLAT, Plane, distance
@@ -44,12 +45,14 @@ class _Arcs:
     following: IntArray
 
 
-def unite_discs(xy: FloatArray, radius_m: float, plane: Plane = FLAT) -> DiscUnion:
+def unite_discs(
+    xy: FloatArray, radius_m: float, plane: Plane = FLAT, progress: Progress = SILENT
+) -> DiscUnion:
     """Merge discs of `radius_m` on the ground around one or more points."""
     # Qhull can misjudge the triangles of centres that all but coincide, so one stands for them.
-    twins = components_within(xy, _SAME_CENTRE_M)
+    twins = components_within(xy, _SAME_CENTRE_M, progress)
     xy = xy[np.unique(twins, return_index=True)[1][twins]]
-    mesh = triangulate(xy, enclosing=xy[:1] + 4 * radius_m)
+    mesh = triangulate(xy, xy[:1] + 4 * radius_m, progress)
     scale = plane.scale(mesh.xy)
     radius = (radius_m + _TOUCH_M) * scale
     sides, is_open = _complex(mesh.xy, mesh.triangles, mesh.neighbours, radius)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -16,6 +17,8 @@ from .plane import distance
 
 NO_EDGES: IntArray = np.empty((0, 2), dtype=np.int64)
 _FAR_CORNERS = np.array([[-7.0, -5.0], [8.0, -4.5], [0.5, 9.0]])
+_POINTS_WORTH_WATCHING = 50_000
+_WATCH_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,9 @@ class Mesh:
     """The point that stands for each point: itself, or an earlier one in the same place."""
 
 
-def triangulate(xy: FloatArray, enclosing: FloatArray | None = None) -> Mesh:
+def triangulate(
+    xy: FloatArray, enclosing: FloatArray | None = None, progress: Progress = SILENT
+) -> Mesh:
     """Triangulate one or more points, which may coincide or lie in a row.
 
     With `enclosing` points, far corners are added so that the mesh covers those too. The corners
@@ -41,20 +46,33 @@ def triangulate(xy: FloatArray, enclosing: FloatArray | None = None) -> Mesh:
     _, first, inverse = np.unique(
         np.round(xy[:, 0], 5) + 1j * np.round(xy[:, 1], 5), return_index=True, return_inverse=True
     )
-    mesh = _qhull(xy[first] - origin) if enclosing is None else None
+    mesh = _qhull(xy[first] - origin, progress) if enclosing is None else None
     index, all_xy = first, xy
     if mesh is None:
         covered = xy if enclosing is None else np.concatenate([xy, enclosing])
         corners = origin + _FAR_CORNERS * max(distance(origin, covered).max(), 1.0)
         index, all_xy = np.append(first, count + np.arange(3)), np.concatenate([xy, corners])
-        mesh = Delaunay(all_xy[index] - origin)
+        mesh = _delaunay(all_xy[index] - origin, progress)
     # Qhull leaves out points that it cannot tell from a neighbour.
     stand_in = index.copy()
     stand_in[mesh.coplanar[:, 0]] = index[mesh.coplanar[:, 2]]
     return Mesh(all_xy, index[mesh.simplices], mesh.neighbors, stand_in[inverse])
 
 
-def _qhull(xy: FloatArray) -> Any:
+def _delaunay(xy: FloatArray, progress: Progress) -> Any:
+    """Qhull cannot be stopped, so a long run gets a thread, which a cancel leaves to end alone."""
+    if len(xy) < _POINTS_WORTH_WATCHING:
+        return Delaunay(xy)
+    progress.check()
+    pool = ThreadPoolExecutor(1)
+    running = pool.submit(Delaunay, xy)
+    pool.shutdown(wait=False)
+    while not wait([running], _WATCH_S).done:
+        progress.check()
+    return running.result()
+
+
+def _qhull(xy: FloatArray, progress: Progress) -> Any:
     """The triangulation, or None where the points are too near a row for Qhull to be right."""
     if len(xy) < 3:
         return None
@@ -62,18 +80,18 @@ def _qhull(xy: FloatArray) -> Any:
     if thin < 1e-10 * wide:
         return None
     try:
-        mesh = Delaunay(xy)
+        mesh = _delaunay(xy, progress)
     except QhullError:
         return None
     return mesh if len(mesh.coplanar) == 0 and mesh.simplices.max() < len(xy) else None
 
 
-def delaunay_edges(xy: FloatArray) -> IntArray:
+def delaunay_edges(xy: FloatArray, progress: Progress = SILENT) -> IntArray:
     """The Delaunay edges, lower index first. Coincident points are joined to each other."""
     count = len(xy)
     if count <= 3:
         return np.array(list(combinations(range(count), 2)), dtype=np.int64).reshape(-1, 2)
-    mesh = triangulate(xy)
+    mesh = triangulate(xy, progress=progress)
     # Each side is listed once, by the later of its two triangles.
     triangle, corner = np.nonzero(mesh.neighbours < np.arange(len(mesh.triangles))[:, None])
     sides = mesh.triangles[triangle[:, None], (corner[:, None] + [1, 2]) % 3]
@@ -89,7 +107,7 @@ def delaunay_edges_within(xy: FloatArray, label: IntArray, progress: Progress = 
     edges = [NO_EDGES]
     for done, members in enumerate(groups):
         progress.step(done / len(groups))
-        edges.append(members[delaunay_edges(xy[members])])
+        edges.append(members[delaunay_edges(xy[members], progress)])
     return np.concatenate(edges)
 
 
@@ -128,7 +146,7 @@ def batches_of_groups(label: IntArray, size: int = 30_000) -> list[IntArray]:
     return [one for one in members_by_label(np.append(batch, NONE)[label]) if len(one)]
 
 
-def components_within(xy: FloatArray, reach_m: float) -> IntArray:
+def components_within(xy: FloatArray, reach_m: float, progress: Progress = SILENT) -> IntArray:
     """Group points that a chain of steps of at most `reach_m` joins: single linkage."""
     # Points in one cell are within reach of each other, so one point stands for each cell. Only
     # where that leaves near cells apart are all their points triangulated.
@@ -140,7 +158,7 @@ def components_within(xy: FloatArray, reach_m: float) -> IntArray:
     near = cKDTree(cells).query_pairs(2, p=np.inf, output_type="ndarray")
     label = components(len(first), within_reach(first[near]))
     unsure = np.flatnonzero(np.isin(cell, near[label[near[:, 0]] != label[near[:, 1]]]))
-    joins = label[within_reach(unsure[delaunay_edges(xy[unsure])])]
+    joins = label[within_reach(unsure[delaunay_edges(xy[unsure], progress)])]
     return components(len(first), joins)[label[cell]]
 
 

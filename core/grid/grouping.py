@@ -30,7 +30,7 @@ class Grouping:
 
 def group_villages(xy: FloatArray, grouping: Grouping, progress: Progress = SILENT) -> IntArray:
     """Each village's group; `NONE` for those in groups of under three, which are split."""
-    label = components_within(xy, grouping.distance_m)
+    label = components_within(xy, grouping.distance_m, progress)
     if grouping.linkage != "single":
         # No linkage joins villages that single linkage keeps apart, so each chain is cut alone.
         for members in members_by_label(renumber(label, _SMALLEST_GROUP)):

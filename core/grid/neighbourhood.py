@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import FloatArray, members_by_label
 from ..geometry.graphs import triangulate
 from ..geometry.plane import distance
+from ..progress import Progress
 
 
 class Neighbourhood:
@@ -20,8 +21,8 @@ class Neighbourhood:
     short walk finds them, and routing stays exact without looking at every village.
     """
 
-    def __init__(self, xy: FloatArray, enclosing: FloatArray) -> None:
-        mesh = triangulate(xy, enclosing)
+    def __init__(self, xy: FloatArray, enclosing: FloatArray, progress: Progress) -> None:
+        mesh = triangulate(xy, enclosing, progress)
         centre, radius_m = _circumcircles(mesh.xy[mesh.triangles])
         # The margin keeps a line that only ends on a circle from being lost to rounding.
         circles = np.column_stack([centre, (radius_m * (1 + 1e-9) + 1e-6) ** 2])

@@ -59,8 +59,14 @@ def make_router(
 ) -> Router:
     """A router over the `surface`, or in straight lines where there is none.
 
-    Only straight lines that meet no barrier follow the `grouping`.
+    Only straight lines that meet no barrier follow the `grouping`, and the log says so.
     """
+    if grouping is not None and grouping.distance_m and (surface is not None or barriers):
+        where = "over a cost surface" if surface is not None else "once a barrier is in the way"
+        progress.info(
+            f"The grouping distance and linkage are not used {where}: close villages then share a "
+            "connection only where that is the cheapest way."
+        )
     if surface is not None:
         surface = surface.reaching(np.concatenate([xy, substation_points(sources)]))
         _check_cover(surface, xy, sources, progress)

@@ -89,7 +89,7 @@ class StraightRouter:
         if not len(chosen):
             return Extensions.nothing(len(self.xy)), uses_tap
         xy = self.xy[chosen]
-        growth = _Growth(xy, taps.xy[chosen])
+        growth = _Growth(xy, taps.xy[chosen], progress)
         growth.run(_group_lines(xy, grouping, progress.part(0, 0.2)), progress.part(0.2, 1))
         network, node[chosen] = growth.split_at_junctions(self.plane)
         uses_tap[chosen] = np.array(growth.host) == NONE
@@ -121,9 +121,9 @@ class _Growth:
     line, or on the existing grid where it has no host.
     """
 
-    def __init__(self, xy: FloatArray, tap_xy: FloatArray) -> None:
+    def __init__(self, xy: FloatArray, tap_xy: FloatArray, progress: Progress) -> None:
         self.xy, self.count = xy, len(xy)
-        self.neighbourhood = Neighbourhood(xy, tap_xy)
+        self.neighbourhood = Neighbourhood(xy, tap_xy, progress)
         self.x, self.y = (array("d", axis) for axis in xy.T.tolist())
         self.start_x, self.start_y = (array("d", axis) for axis in tap_xy.T.tolist())
         self.gap_m = array("d", distance(xy, tap_xy).tolist())

@@ -40,7 +40,7 @@ def buffer_settlements(
     for batch in _separate_batches(xy[order], radius_m, plane):
         progress.step(done / len(order))
         members = order[batch]
-        union = unite_discs(xy[members], radius_m, plane)
+        union = unite_discs(xy[members], radius_m, plane, progress)
         kept = np.bincount(union.label, weight[members]) >= least_weight * (1 - 1e-12)
         label[members] = np.where(kept, count + np.cumsum(kept) - 1, NONE)[union.label]
         outlines.append(union.outlines.where(kept))

@@ -31,16 +31,18 @@ def dbscan(
     A core point has `min_points`, or that much `weight`, within `eps_m`, itself included.
     """
     core_m = core_distances_m(xy, [min_points], weight, eps_m, progress.part(0, 0.6))[0]
-    label = grow_clusters(xy, core_m <= eps_m, eps_m)
+    label = grow_clusters(xy, core_m <= eps_m, eps_m, progress)
     progress.step(1)
     return label
 
 
-def grow_clusters(xy: FloatArray, is_core: BoolArray, eps_m: float) -> IntArray:
+def grow_clusters(
+    xy: FloatArray, is_core: BoolArray, eps_m: float, progress: Progress = SILENT
+) -> IntArray:
     """Join cores within `eps_m`. A border point joins its nearest core, whatever the row order."""
     label = np.full(len(xy), NONE)
     if is_core.any():
-        core_label = components_within(xy[is_core], eps_m)
+        core_label = components_within(xy[is_core], eps_m, progress)
         gap_m, nearest = cKDTree(xy[is_core]).query(xy[~is_core])
         label[is_core] = core_label
         label[~is_core] = np.where(gap_m <= eps_m, core_label[nearest], NONE)

@@ -42,17 +42,19 @@ def dense_settlements(
     drawing = progress.part(0.6, 1)
     for done, members in enumerate(groups):
         drawing.step(done / len(groups))
-        outline, area_m2 = _outline(xy[order[members]], eps_m, plane)
+        outline, area_m2 = _outline(xy[order[members]], eps_m, plane, progress)
         outlines.append(outline)
         land_m2.append(area_m2)
     label = label[inverse_order(order)]
     return Settlements(xy, label, join_polygons(outlines), np.array(land_m2)), number
 
 
-def _outline(xy: FloatArray, eps_m: float, plane: Plane) -> tuple[Shapes, float]:
+def _outline(
+    xy: FloatArray, eps_m: float, plane: Plane, progress: Progress
+) -> tuple[Shapes, float]:
     """Steps within a cluster are at most Eps, so discs of half that make one shape of it."""
     if len(xy) <= MERGED_DISCS.most:
-        union = unite_discs(xy, eps_m / 2, plane)
+        union = unite_discs(xy, eps_m / 2, plane, progress)
         if len(union.outlines) == 1:
             return union.outlines, float(union.area_m2[0])
     hull = hulls(xy, [np.arange(len(xy))], eps_m / 2)

@@ -99,7 +99,7 @@ def _mesh(
 ) -> tuple[Ways, FloatArray]:
     """The stops and a node in each block, joined to those around; and each node's factor."""
     stops = len(stop_xy)
-    place, cells = _cheapest_cells(surface.raster.values, usable, block)
+    place, cells = _cheapest_cells(surface.raster.values, usable, block, progress)
     # The border of no nodes spares checks of the bounds.
     node_at = np.full([-(-size // block) + 2 for size in usable.shape], NONE, dtype=np.int32)
     node = np.arange(stops, stops + len(cells), dtype=np.int32)
@@ -114,6 +114,7 @@ def _mesh(
     beside = (at[stop] // block).astype(np.int64) + _AROUND[side] + 1
     pairs = [np.column_stack([stop, node_at[beside[:, 0], beside[:, 1]]]).astype(np.int32)]
     for down, right in _AHEAD:
+        progress.check()
         ahead = node_at[place[:, 0] + 1 + down, place[:, 1] + 1 + right]
         pairs.append(np.column_stack([node, ahead]))
     edges = np.concatenate([pair[pair[:, 1] != NONE] for pair in pairs])
@@ -127,11 +128,14 @@ def _mesh(
         gap |= ground.barriers.crossed_by(lines)
         length_m = ground.plane.length_m(lines[:, 0], lines[:, 1])
         price_m[part] = np.where(gap, np.inf, mean * length_m)
+    progress.check()
     factor = surface.at(*at.astype(np.int64).T)
     return Ways(all_xy, edges, price_m, stops).where(np.isfinite(price_m)), factor
 
 
-def _cheapest_cells(values: FloatArray, usable: BoolArray, block: int) -> tuple[IntArray, IntArray]:
+def _cheapest_cells(
+    values: FloatArray, usable: BoolArray, block: int, progress: Progress
+) -> tuple[IntArray, IntArray]:
     """The blocks that have usable cells, and the cheapest of each, so that roads stay in sight."""
     shape = [-(-size // block) for size in usable.shape]
     least, choice = np.full(shape, np.inf), np.zeros(shape, dtype=np.int32)
@@ -139,6 +143,7 @@ def _cheapest_cells(values: FloatArray, usable: BoolArray, block: int) -> tuple[
     # Of equal cells, the one nearest the block's middle is met first.
     offsets = offsets[np.argsort(np.hypot(*(offsets - (block - 1) / 2).T), kind="stable")]
     for at, (row, column) in enumerate(offsets):
+        progress.check()
         cells = values[row::block, column::block]
         box = (slice(cells.shape[0]), slice(cells.shape[1]))
         better = usable[row::block, column::block] & (cells < least[box])

@@ -65,18 +65,23 @@ def joined(*parts: Ways) -> Ways:
     )
 
 
-def neighbour_paths(ways: Ways, nodes: IntArray, spanning: bool = False) -> Ways:
+def neighbour_paths(
+    ways: Ways, nodes: IntArray, progress: Progress, spanning: bool = False
+) -> Ways:
     """The cheapest paths between those of the nodes whose surroundings meet."""
-    return Search(ways, nodes).links(np.arange(len(nodes)), spanning)
+    progress.check()
+    search = Search(ways, nodes)
+    progress.check()
+    return search.links(np.arange(len(nodes)), spanning)
 
 
 def steiner_trees(ways: Ways, terminals: IntArray, progress: Progress) -> list[Ways]:
     """Ever cheaper trees that join the terminals to the last node, as far as they can reach it."""
-    links = neighbour_paths(ways, np.append(terminals, len(ways.xy) - 1), spanning=True)
+    links = neighbour_paths(ways, np.append(terminals, len(ways.xy) - 1), progress, spanning=True)
     trees = [_Tree.of(links, terminals)]
     for turn in range(_CLASSES):
         progress.step((turn + 1) / (_CLASSES + 1))
-        trees.append(_Tree.of(trees[-1].relaid(ways, turn), terminals))
+        trees.append(_Tree.of(trees[-1].relaid(ways, turn, progress), terminals))
     return [tree.as_ways(ways) for tree in trees]
 
 
@@ -107,7 +112,7 @@ class _Tree:
         edges = np.column_stack([self.node[self.tree.parent[fed]], self.node[fed]])
         return replace(ways, edges=edges, price_m=self.price_m[fed])
 
-    def relaid(self, ways: Ways, turn: int) -> Ways:
+    def relaid(self, ways: Ways, turn: int, progress: Progress) -> Ways:
         """Take out a third of the paths between forks and terminals, and join the parts afresh.
 
         Paths that meet fall in different thirds, so each may now end anywhere on the others. The
@@ -127,4 +132,5 @@ class _Tree:
         stays = is_key | ~out
         part = tree.nearest_upstream(out | tree.is_root)[stays]
         search = Search(ways, self.node[stays], dearest_m / 2 + 1)
+        progress.check()
         return joined(self.as_ways(ways, out), search.links(part, spanning=True))

@@ -33,23 +33,28 @@ def source_points(sources: FloatArray, spacing_m: float) -> FloatArray:
 
 def best_tree(ways: Ways, taps: Taps, villages: IntArray, progress: Progress) -> list[Ways]:
     """The trees tried for all the villages, the best last, on the nodes of `ways`."""
+    progress.check()
     trees = steiner_trees(ways.tapped(taps), villages, progress)
     return [_untapped(tree, ways) for tree in trees]
 
 
 def side_paths(ways: Ways, taps: Taps, villages: IntArray, progress: Progress) -> list[Ways]:
     """Each village's own way to the grid, and the paths between neighbouring stops."""
-    own = Search(ways.tapped(taps), np.array([len(ways.xy)])).paths(villages)
+    progress.check()
+    tapped = ways.tapped(taps)
+    progress.check()
+    own = Search(tapped, np.array([len(ways.xy)])).paths(villages)
     found = [_untapped(own, ways)]
     for done, every in enumerate(_EVERY_NTH_STOP, start=1):
         progress.step(done / (len(_EVERY_NTH_STOP) + 1))
         if ways.stops > every:
-            found.append(neighbour_paths(ways, np.arange(0, ways.stops, every)))
+            found.append(neighbour_paths(ways, np.arange(0, ways.stops, every), progress))
     return found
 
 
 def straightened(paths: list[Ways], taps: Taps, ground: Ground, progress: Progress) -> Ways:
     """The paths as one graph, with no more bends than pay, and no idle nodes."""
+    progress.check()
     ways = joined(*paths).tidied()
     fixed = np.arange(len(ways.xy)) < ways.stops
     fixed[taps.node] = True

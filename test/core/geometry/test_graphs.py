@@ -1,9 +1,14 @@
+from threading import Event
+
 import numpy as np
 import pytest
 from hypothesis import given
 from scipy.cluster.hierarchy import fcluster, linkage
 
+from electriplan.core.errors import Cancelled
+from electriplan.core.geometry import graphs
 from electriplan.core.geometry.graphs import components_within, delaunay_edges, spanning_forest
+from electriplan.core.progress import Progress
 from support.places import hamlets, partition, randoms
 
 ROW = np.arange(30.0)
@@ -33,3 +38,16 @@ def test_components_within_is_single_linkage(random):
     xy, reach_m = hamlets(random, 400), random.uniform(1, 90)
     expected = fcluster(linkage(xy, "single"), reach_m, "distance")
     assert partition(components_within(xy, reach_m)) == partition(expected)
+
+
+def test_a_cancel_does_not_wait_for_a_long_triangulation(monkeypatch):
+    xy = np.random.default_rng(0).random((200, 2))
+    expected = delaunay_edges(xy)
+    monkeypatch.setattr(graphs, "_POINTS_WORTH_WATCHING", 100)
+    assert np.array_equal(delaunay_edges(xy), expected)
+
+    started, released = Event(), Event()
+    monkeypatch.setattr(graphs, "Delaunay", lambda _: (started.set(), released.wait(20)))
+    with pytest.raises(Cancelled):
+        delaunay_edges(xy, Progress(is_cancelled=started.is_set))
+    released.set()

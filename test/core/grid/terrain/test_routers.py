@@ -228,3 +228,16 @@ def test_the_raster_work_can_be_cancelled():
             np.ones((9, 9)),
             progress=Progress(is_cancelled=lambda: True),
         )
+
+
+def test_the_log_says_where_grouping_is_not_used():
+    def said(**ground):
+        lines, xy = [], np.array([[9.0, 9.0]])
+        make_router(xy, substation([5, 5]), progress=Progress(info=lines.append), **ground)
+        return " ".join(lines)
+
+    wall = Barriers(Shapes.lines(np.array([[[0.0, 7.0], [20.0, 7.0]]])))
+    surface = surface_of(np.ones((9, 9)))
+    assert "not used over a cost surface" in said(grouping=Grouping(), surface=surface)
+    assert "not used once a barrier" in said(grouping=Grouping(), barriers=wall)
+    assert said(grouping=Grouping()) == said(surface=surface) == ""
