@@ -8,6 +8,7 @@ from electriplan.core.plan.offgrid.run import OffgridMethod, OffgridPlanner
 from electriplan.core.plan.run import study_offer
 from electriplan.core.report.offgrid_report import METHOD_TITLES
 from electriplan.core.scenario.files import changed, load_scenario
+from electriplan.core.scenario.model import Scenario
 from electriplan.core.scenario.presets import preset_files
 from support.data import places
 
@@ -24,13 +25,21 @@ def run() -> Iterator[Figure]:
             savings_pct.append(figures[-1].value)
     yield Figure("Least cost's saving in the base case", savings_pct[0], "%", at_least=6.16)
     yield Figure("Least cost's best saving", max(savings_pct), "%", at_least=10)
+    split = changed(load_scenario(preset_files()["Cajamarca"]), {"lv": {"split_to_save": True}})
+    study = _gulu(split)
+    plan = OffgridPlanner(study, study_offer(study, split)).plan(OffgridMethod.TRADITIONAL)
+    yield Figure("Base case, split where that saves: Traditional", plan.total_cost_yr, "a year")
+
+
+def _gulu(scenario: Scenario) -> Study:
+    frame, xy, _ = places("gulu/buildings.shp")
+    return Study(frame, Consumers.with_defaults(xy, scenario.demand))
 
 
 def cases(kits: bool) -> Iterator[list[Figure]]:
     """For each least size, the three costs and the two savings."""
-    frame, xy, _ = places("gulu/buildings.shp")
     preset, layers = load_scenario(preset_files()["Cajamarca"]), None
-    study = Study(frame, Consumers.with_defaults(xy, preset.demand))
+    study = _gulu(preset)
     for size in _LEAST_SIZES:
         changes = {"options": {"solar_kit": kits}, "minigrid": {"min_consumers": size}}
         planner = OffgridPlanner(study, study_offer(study, changed(preset, changes)))

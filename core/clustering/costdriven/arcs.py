@@ -9,7 +9,8 @@ import numpy as np
 from ...arrays import BoolArray, FloatArray, IntArray
 from ...geometry.barriers import NO_BARRIERS, Barriers
 from ...geometry.graphs import delaunay_edges
-from ...geometry.plane import FLAT, Plane
+from ...geometry.plane import FLAT, Plane, distance
+from ...network import SAME_PLACE_M
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,19 @@ class Arcs:
 
 def delaunay_arcs(xy: FloatArray, barriers: Barriers = NO_BARRIERS, plane: Plane = FLAT) -> Arcs:
     """The Delaunay arcs that touch no barrier."""
-    ends = delaunay_edges(xy).astype(np.int64)
+    ends = _chain_twins(xy, delaunay_edges(xy).astype(np.int64))
     if barriers:
         ends = ends[~barriers.block(xy[ends])]
     length_m = plane.length_m(xy[ends[:, 0]], xy[ends[:, 1]])
     # Rounding keeps a projection's noise from ordering arcs of equal length.
     order = np.lexsort((ends[:, 1], ends[:, 0], np.round(length_m, 4)))
     return Arcs(ends[order], length_m[order])
+
+
+def _chain_twins(xy: FloatArray, ends: IntArray) -> IntArray:
+    """Join consumers in one place in a row: a star of them could be neither halved nor split."""
+    is_twin = distance(xy[ends[:, 0]], xy[ends[:, 1]]) < SAME_PLACE_M
+    twins = np.unique(ends[is_twin], axis=0)
+    follows = np.flatnonzero(np.diff(twins[:, 0]) == 0)
+    twins[follows + 1, 0] = twins[follows, 1]
+    return np.concatenate([ends[~is_twin], np.unique(twins, axis=0)])

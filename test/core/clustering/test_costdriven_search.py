@@ -125,8 +125,9 @@ def test_polish_follows_designed_costs_within_its_budget():
     assert price(np.arange(41), label).sum() < price(np.arange(41), start).sum()
 
 
-def test_a_lattice_merges_in_few_rounds():
-    xy = 20.0 * np.column_stack(np.divmod(np.arange(2500), 50))
+@pytest.mark.parametrize("spacing_m", [20.0, 0.0], ids=["lattice", "one place"])
+def test_ties_merge_in_few_rounds(spacing_m):
+    xy = spacing_m * np.column_stack(np.divmod(np.arange(2500), 50))
     hierarchy = agglomerate(nodes_of(xy), Costs(), WIDE)[0]
     assert len(hierarchy.merges) == 2499
     assert hierarchy.tree.sum_upstream(np.ones(len(hierarchy))).max() < 30
