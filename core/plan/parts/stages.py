@@ -76,10 +76,10 @@ class Partwise:
         self, study: Study, scenario: Scenario, offer: Offer, label: IntArray, progress: Progress
     ) -> Plan:
         """`plan_groups`. The grid is routed as one network, in this process."""
-        networks = self._design(study, scenario, label, progress.part(0, 0.5))
+        networks = self.design(study, scenario, label, progress.part(0, 0.5))
         return plan_networks(study, scenario, offer, networks, progress.part(0.5, 1))
 
-    def _design(
+    def design(
         self, study: Study, scenario: Scenario, label: IntArray, progress: Progress
     ) -> LvDesigns:
         """`design_networks` for batches of whole groups."""

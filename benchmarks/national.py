@@ -1,0 +1,129 @@
+"""`plan` in QGIS, from a GeoPackage to GeoPackages, on tiled copies of Gulu and on a dense town.
+
+ELECTRIPLAN_COPIES lists the sizes. The default, "1 6 10 60", takes a quarter of an hour.
+"""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import ogr, osr
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay
+
+from electriplan.core.arrays import FloatArray
+from electriplan.core.geometry.frame import Frame
+from electriplan.core.geometry.shapes import Shapes
+from electriplan.core.plan import options, run as core
+from electriplan.core.plan.parts import stages
+from support.checks import PLAN_LAYERS
+from support.countries import dense_town, tiled_gulu
+
+from .measure import Figure, in_own_process
+
+_RWANDA = 60
+"""Copies of Gulu that make 1.6 million buildings."""
+
+
+def run() -> Iterator[Figure]:
+    found = {}
+    for copies in map(int, os.environ.get("ELECTRIPLAN_COPIES", "1 6 10 60").split()):
+        frame, xy, substations = tiled_gulu(copies)
+        name, is_national = f"{len(xy):,} buildings", copies == _RWANDA
+        baseline_s = _baseline_s(xy)
+        stage_s, total_s, memory_gb = _measure(frame, xy, substations)
+        found[copies] = total_s, memory_gb
+        yield from (Figure(f"{name}, {stage}", value, "s") for stage, value in stage_s.items())
+        yield Figure(f"{name}, SciPy's Delaunay and MST", baseline_s, "s")
+        most_times, most_gb = (30, 6) if is_national else (np.inf, np.inf)
+        yield Figure(f"{name}, against that", total_s / baseline_s, "times", at_most=most_times)
+        yield Figure(f"{name}, peak memory", memory_gb, "GB", at_most=most_gb)
+        if copies / 10 in found:
+            times, memory = np.divide(found[copies], found[copies // 10])
+            yield Figure(f"{name}, time against a tenth", times, "times", at_most=13)
+            yield Figure(f"{name}, memory against a tenth", memory, "times", at_most=11)
+    frame, xy, substations = dense_town()
+    _, total_s, memory_gb = _measure(frame, xy, substations)
+    yield Figure(f"A town of {len(xy):,} buildings", total_s, "s")
+    yield Figure("The town, peak memory", memory_gb, "GB")
+
+
+def _baseline_s(xy: FloatArray) -> float:
+    start_s = time.process_time()
+    starts, other = Delaunay(xy).vertex_neighbor_vertices
+    one = np.repeat(np.arange(len(xy)), np.diff(starts))
+    one, other = one[one < other], other[one < other]
+    length_m = np.hypot(*(xy[one] - xy[other]).T)
+    minimum_spanning_tree(coo_matrix((length_m, (one, other)), shape=(len(xy), len(xy))))
+    return time.process_time() - start_s
+
+
+def _measure(
+    frame: Frame, xy: FloatArray, substations: FloatArray
+) -> tuple[dict[str, float], float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        _write_points(Path(folder) / "buildings.gpkg", frame, xy)
+        _write_points(Path(folder) / "substations.gpkg", frame, substations)
+        stage_s, memory_gb = in_own_process(_plan, Path(folder))
+    return stage_s, stage_s["in all"], memory_gb
+
+
+def _write_points(path: Path, frame: Frame, xy: FloatArray) -> None:
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(4326)
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = dataset.CreateLayer(path.stem, crs, ogr.wkbPoint, ["SPATIAL_INDEX=NO"])
+    feature = ogr.Feature(layer.GetLayerDefn())
+    layer.StartTransaction()
+    for point in Shapes.points(frame.from_metres(xy, "EPSG:4326")).wkb():
+        feature.SetFID(-1)
+        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(point))
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+
+
+def _plan(folder: Path) -> dict[str, float]:
+    """Processor seconds by stage. The cache starts empty, so no earlier run helps."""
+    from electriplan.algorithms import plan
+    from electriplan.algorithms.layers.writing import Outputs
+    from support import qgis
+
+    os.environ["ELECTRIPLAN_CACHE"] = str(folder / "cache")
+    application, stage_s = qgis.start(folder / "profile"), Counter[str]()
+    for stage, owner, name in (
+        ("reading", plan, "read_homes"),
+        ("look-up tables", core, "study_offer"),
+        ("least-cost search", stages.Partwise, "group"),
+        ("RElect_MGEC", stages.Partwise, "cluster"),
+        ("LV designs", stages.Partwise, "design"),
+        ("grid", options, "extend_grid"),
+        ("report", plan, "write_reports"),
+        ("writing", Outputs, "write_layers"),
+    ):
+        setattr(owner, name, _clocked(getattr(owner, name), stage_s, stage))
+    files = {name: folder / f"{name.lower()}.gpkg" for name in ("BUILDINGS", "SUBSTATIONS")}
+    files |= {name: folder / f"{name}.gpkg" for name in PLAN_LAYERS}
+    start_s, wall_s = time.process_time(), time.perf_counter()
+    qgis.run("plan", REPORT=folder / "report.html", **files)
+    total_s, wall_s = time.process_time() - start_s, time.perf_counter() - wall_s
+    del application
+    rest_s = total_s - sum(stage_s.values())
+    return {**stage_s, "the rest": rest_s, "in all": total_s, "by the clock": wall_s}
+
+
+def _clocked(function: Any, stage_s: Any, stage: str) -> Any:
+    def clocked(*arguments: Any) -> Any:
+        start_s = time.process_time()
+        result = function(*arguments)
+        stage_s[stage] += time.process_time() - start_s
+        return result
+
+    return clocked
