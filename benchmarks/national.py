@@ -8,7 +8,6 @@ from __future__ import annotations
 import os
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,8 @@ from scipy.spatial import Delaunay
 from electriplan.core.arrays import FloatArray
 from electriplan.core.geometry.frame import Frame
 from electriplan.core.geometry.shapes import Shapes
-from electriplan.core.plan import options, run as core
+from electriplan.core.plan import options
+from electriplan.core.plan import run as core
 from electriplan.core.plan.parts import stages
 from support.checks import PLAN_LAYERS
 from support.countries import dense_town, tiled_gulu
@@ -46,10 +46,11 @@ def run() -> Iterator[Figure]:
         most_times, most_gb = (30, 6) if is_national else (np.inf, np.inf)
         yield Figure(f"{name}, against that", total_s / baseline_s, "times", at_most=most_times)
         yield Figure(f"{name}, peak memory", memory_gb, "GB", at_most=most_gb)
-        if copies / 10 in found:
-            times, memory = np.divide(found[copies], found[copies // 10])
-            yield Figure(f"{name}, time against a tenth", times, "times", at_most=13)
-            yield Figure(f"{name}, memory against a tenth", memory, "times", at_most=11)
+    for copies in (copies for copies in found if copies / 10 in found):
+        times, memory = np.divide(found[copies], found[copies // 10])
+        name = f"{copies} copies against {copies // 10}"
+        yield Figure(f"{name}, time", times, "times", at_most=13)
+        yield Figure(f"{name}, memory", memory, "times", at_most=11)
     frame, xy, substations = dense_town()
     _, total_s, memory_gb = _measure(frame, xy, substations)
     yield Figure(f"A town of {len(xy):,} buildings", total_s, "s")
@@ -97,7 +98,8 @@ def _plan(folder: Path) -> dict[str, float]:
     from support import qgis
 
     os.environ["ELECTRIPLAN_CACHE"] = str(folder / "cache")
-    application, stage_s = qgis.start(folder / "profile"), Counter[str]()
+    qgis.start(folder / "profile")
+    stage_s = dict[str, float]()
     for stage, owner, name in (
         ("reading", plan, "read_homes"),
         ("look-up tables", core, "study_offer"),
@@ -114,12 +116,13 @@ def _plan(folder: Path) -> dict[str, float]:
     start_s, wall_s = time.process_time(), time.perf_counter()
     qgis.run("plan", REPORT=folder / "report.html", **files)
     total_s, wall_s = time.process_time() - start_s, time.perf_counter() - wall_s
-    del application
     rest_s = total_s - sum(stage_s.values())
     return {**stage_s, "the rest": rest_s, "in all": total_s, "by the clock": wall_s}
 
 
-def _clocked(function: Any, stage_s: Any, stage: str) -> Any:
+def _clocked(function: Any, stage_s: dict[str, float], stage: str) -> Any:
+    stage_s[stage] = 0.0
+
     def clocked(*arguments: Any) -> Any:
         start_s = time.process_time()
         result = function(*arguments)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NONE, FloatArray, IntArray
+from ..arrays import NONE, BoolArray, FloatArray, IntArray
 from ..geometry.graphs import batches_of_groups
 from ..tree import RadialTree
 from .passes import any_by_label
@@ -76,6 +76,7 @@ class _Tables:
         bounds = np.cumsum(np.bincount(depth)).tolist()
         self.levels = [slice(*pair) for pair in zip(bounds, bounds[1:])]
         self.cost, self.drop = cost[order], drop[order]
+        self.first_option = np.arange(count)[:, None] * drop.shape[1]
         self.least = np.where(np.isfinite(self.cost), self.drop, np.inf).min(axis=1)
         self.least_above = tree.sum_upstream(self.least[self.place])[order]
         self.most_above = tree.sum_upstream(drop[:, 0])[order]
@@ -90,15 +91,17 @@ class _Tables:
         option, left = np.zeros(len(self.low), dtype=np.int64), np.zeros(len(self.low))
         for depth, level in enumerate(self.levels):
             budget = left[self.parent[level]] if depth else np.full(level.stop, limit)
-            option[level] = self._try(level, budget[:, None])[0][:, 0].argmin(axis=1)
+            option[level] = self._try(level, budget[:, None])[0][:, :, 0].argmin(axis=0)
             left[level] = budget - self.drop[level][np.arange(len(budget)), option[level]]
         return option[self.place]
 
     def _tabulate(self, limit: float) -> None:
         need, most = np.zeros((2, len(self.low)))
+        starts_family = np.diff(self.parent, prepend=-1) != 0
+        starts_family[[level.start for level in self.levels]] = True
         steps = np.linspace(0, 1, self.budgets)
         for level in self.levels[:0:-1]:
-            is_first = np.diff(self.parent[level], prepend=-1) != 0
+            is_first = starts_family[level]
             first = np.flatnonzero(is_first)
             above = self.parent[level][first]
             need[above] = np.maximum.reduceat(need[level] + self.least[level], first)
@@ -108,17 +111,30 @@ class _Tables:
             self.low[above], self.per_step[above] = low, (self.budgets - 1) / span
             budget = (low[:, None] + span[:, None] * steps)[np.cumsum(is_first) - 1]
             value, cell = self._try(level, budget)
-            option = value.argmin(axis=2)
-            best = np.arange(option.size).reshape(option.shape) * value.shape[2] + option
-            used = self.used.take(cell.take(best)) + np.take_along_axis(self.drop[level], option, 1)
-            self.value[above, 1:] = np.add.reduceat(value.take(best), first)
+            least = value.min(axis=0)
+            option = _first_true(value == least)
+            best = option * option.size + np.arange(option.size).reshape(option.shape)
+            used = self.used.take(cell.take(best))
+            used += self.drop.take(option + self.first_option[level])
+            self.value[above, 1:] = np.add.reduceat(least, first)
             self.used[above, 1:] = np.maximum.reduceat(used, first)
 
     def _try(self, level: slice, budget: FloatArray) -> tuple[FloatArray, IntArray]:
-        """The cost by node, budget and option, and the cell of the node's table that gives it."""
-        left = budget[:, :, None] - (self.drop[level, None, :] - _ROUNDING)
-        place = (left - self.low[level, None, None]) * self.per_step[level, None, None]
-        cell = np.clip(place + 2, 1, self.budgets, out=place).astype(np.int64)
-        cell += (np.arange(level.start, level.stop) * (self.budgets + 1))[:, None, None]
-        cell -= self.used.take(cell) > left
-        return self.value.take(cell) + self.cost[level, None, :], cell
+        """The cost by option, node and budget, and the cell of the node's table that gives it."""
+        # Budgets come last, and the sums are made in place: this is most of a design's time.
+        left = budget - np.ascontiguousarray(self.drop[level].T - _ROUNDING)[:, :, None]
+        place = left - self.low[level, None]
+        place *= self.per_step[level, None]
+        place += 2
+        cell = np.minimum(np.maximum(place, 1, out=place), self.budgets, out=place).astype(np.int64)
+        cell += (np.arange(level.start, level.stop) * (self.budgets + 1))[:, None]
+        cell -= self.used.take(cell, out=place, mode="clip") > left
+        value = self.value.take(cell, out=place, mode="clip")
+        value += self.cost[level].T[:, :, None]
+        return value, cell
+
+
+def _first_true(marked: BoolArray) -> IntArray:
+    """As `argmax(axis=0)`, which is slow along a short first axis."""
+    countdown = np.arange(len(marked), 0, -1, dtype=np.int16)[:, None, None]
+    return np.asarray(len(marked) - (marked * countdown).max(axis=0), dtype=np.int64)

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import NONE, FloatArray
+from ..arrays import NONE, FloatArray, IntArray
 from ..geometry.plane import Plane
 from ..geometry.segments import SegmentIndex
 from ..grid.design import Designer
+from ..progress import SILENT, Progress
+from ..scenario.files import changed
 from ..scenario.model import Scenario
-from .model import Plan, Study
+from .model import Study
+from .offgrid.draft import Villages
+from .options import route_grid
 
 _DRAFT_SPUR_M = 1000.0
 """The draft supposes that the grid may come this near to anybody."""
@@ -22,24 +28,31 @@ def hopeful_access_yr(study: Study, scenario: Scenario) -> FloatArray:
     return np.minimum(distance_m, _DRAFT_SPUR_M) * _metre_yr(scenario)
 
 
-def drafted_access_yr(draft: Plan) -> FloatArray:
-    """From the draft's lines and the existing grid, at the price of the ground nearby.
+def drafted_access_yr(
+    study: Study, scenario: Scenario, label: IntArray, villages: Villages, progress: Progress
+) -> FloatArray:
+    """From lines drafted to the villages and the existing grid, at the price of the ground nearby.
 
-    It is infinite round the clusters that a barrier or a limit keeps off the grid.
+    It is infinite round the villages that a barrier or a limit keeps off the grid.
     """
-    study, lines, site_xy = draft.study, draft.grid.extensions, draft.networks.site_xy
-    xy, plane, metre_yr = study.consumers.xy, study.frame.plane, _metre_yr(draft.scenario)
+    xy, plane, metre_yr = study.consumers.xy, study.frame.plane, _metre_yr(scenario)
+    site_xy = villages.site_xy
+    if not len(site_xy):
+        return _distance_m(xy, study.sources, plane) * metre_yr
+    rough = changed(scenario, {"grid": {"local_search": False}})
+    silent = replace(progress, info=SILENT.info, warn=SILENT.warn)
+    demand = (villages.saving_yr, villages.peak_kw, villages.sent_kwh_yr)
+    grid = route_grid(study, rough, site_xy, *demand, silent)
+    lines = grid.extensions
     segments = np.concatenate([study.sources, lines.network.segments])
     distance_m = _distance_m(xy, segments, plane)
     # A metre on both sides keeps these ratios near one where there is no line to judge by.
     usual_yr = metre_yr * (lines.priced_m.sum() + 1) / (lines.network.length_m.sum() + 1)
-    if not len(site_xy):
-        return np.asarray(distance_m * usual_yr)
-    spur_yr = (draft.grid.cost.cost_yr + usual_yr) / (_distance_m(site_xy, segments, plane) + 1)
-    site_yr = np.where(draft.grid.served, usual_yr, np.nan_to_num(spur_yr, nan=np.inf))
+    spur_yr = (grid.cost.cost_yr + usual_yr) / (_distance_m(site_xy, segments, plane) + 1)
+    site_yr = np.where(grid.served, usual_yr, np.nan_to_num(spur_yr, nan=np.inf))
     apart_m, nearest = cKDTree(site_xy).query(xy)
-    site = np.where(draft.networks.label == NONE, nearest, draft.networks.label)
-    is_near = (draft.networks.label != NONE) | (apart_m < distance_m)
+    site = np.where(label == NONE, nearest, label)
+    is_near = (label != NONE) | (apart_m < distance_m)
     return np.asarray(np.maximum(distance_m, 1e-3) * np.where(is_near, site_yr[site], usual_yr))
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..arrays import NONE, IntArray, renumber
 from ..progress import SILENT, Progress
-from ..scenario.files import changed
 from ..scenario.model import Scenario
 from ..supply.offer import Offer
 from .access import drafted_access_yr, hopeful_access_yr
@@ -21,6 +20,9 @@ from .model import Plan, Study
 from .offgrid.area import Area
 from .offgrid.sketch import fit_sketch
 from .parts.stages import Partwise
+
+_THINNEST_TRIALS = 0.2
+"""Trial designs for a smaller share of the consumers gain too little to pay for their start."""
 
 
 def least_cost_plan(
@@ -46,16 +48,14 @@ def least_cost_groups(study: Study, offer: Offer, work: Partwise, progress: Prog
     area = Area(study.consumers, offer, study.barriers, study.frame.plane)
     sketch = fit_sketch(area, progress.part(0, 0.15))
     trials = min(settings.trial_designs, settings.plan_trial_consumers / len(study.consumers))
+    trials *= settings.plan_trial_consumers >= _THINNEST_TRIALS * len(study.consumers)
     if not (len(study.sources) and scenario.options.grid):
         return work.group(area, sketch, trials, progress.part(0.15, 1))
 
     hopeful = replace(area, access_yr=hopeful_access_yr(study, scenario))
-    draft = work.group(hopeful, sketch, None, progress.part(0.15, 0.35))
-    rough = changed(scenario, {"grid": {"local_search": False, "link_minigrids": False}})
-    silent = replace(progress.part(0.35, 0.5), info=SILENT.info, warn=SILENT.warn)
-    routed = work.plan(study, rough, replace(offer, scenario=rough), draft, silent)
-    access_yr = drafted_access_yr(routed)
-    label = work.group(replace(area, access_yr=access_yr), sketch, trials, progress.part(0.5, 1))
+    draft, villages = work.draft(hopeful, sketch, progress.part(0.15, 0.4))
+    access_yr = drafted_access_yr(study, scenario, draft, villages, progress.part(0.4, 0.45))
+    label = work.group(replace(area, access_yr=access_yr), sketch, trials, progress.part(0.45, 1))
     # The draft's groups get another chance where the search built nothing: the final lines differ.
     spare = renumber(np.where(label == NONE, draft, NONE), min_size=2)
     return np.where(spare == NONE, label, label.max() + 1 + spare)

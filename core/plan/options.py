@@ -58,21 +58,23 @@ def grid_options(
         networks.cost + networks.transformer + meters(networks.consumers, Mode.GRID, scenario)
     )
     option = grid_option(loads, losses_kwh_yr, equipment, scenario)
-    router = make_router(
-        networks.site_xy,
-        study.sources,
-        study.barriers,
-        study.frame.plane,
-        study.surface,
-        progress=progress.part(0, 0.2),
-    )
-    design = extend_grid(
-        router,
-        off_grid_yr - option.cost.cost_yr,
-        networks.peak_kw,
-        sent_kwh_yr,
-        scenario,
-        study.substations,
-        progress.part(0.2, 1),
-    )
+    demand = (off_grid_yr - option.cost.cost_yr, networks.peak_kw, sent_kwh_yr)
+    design = route_grid(study, scenario, networks.site_xy, *demand, progress)
     return (replace(option, cost=option.cost + design.cost),), design
+
+
+def route_grid(
+    study: Study,
+    scenario: Scenario,
+    site_xy: FloatArray,
+    saving_yr: FloatArray,
+    peak_kw: FloatArray,
+    sent_kwh_yr: FloatArray,
+    progress: Progress,
+) -> GridDesign:
+    """The MV lines that pay, over the study's ground."""
+    ground = (study.barriers, study.frame.plane, study.surface)
+    router = make_router(site_xy, study.sources, *ground, progress=progress.part(0, 0.2))
+    return extend_grid(
+        router, saving_yr, peak_kw, sent_kwh_yr, scenario, study.substations, progress.part(0.2, 1)
+    )

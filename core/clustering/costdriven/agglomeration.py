@@ -55,5 +55,7 @@ def _mutual_best(ends: IntArray, added_yr: FloatArray) -> IntArray:
     # Scattering the ties lets a regular lattice merge everywhere at once, not from one corner.
     scatter = (ends[:, 0] * 2654435761 + ends[:, 1] * 40503) % 1000003
     order = np.lexsort((scatter, np.round(added_yr, 3)))
-    first = np.unique(ends[order].ravel(), return_index=True)[1] // 2
-    return order[np.bincount(first, minlength=len(order)) == 2]
+    ends, best = ends[order], np.empty(ends.max() + 1, dtype=np.int64)
+    # Of the writes to one node, the last stands.
+    best[ends[::-1].ravel()] = np.arange(len(order))[::-1].repeat(2)
+    return order[best[ends[:, 0]] == best[ends[:, 1]]]

@@ -13,17 +13,17 @@ from .sketch import Sketch, SketchedCosts
 
 
 def group_area(
-    area: Area, sketch: Sketch, trial_designs: float | None, progress: Progress = SILENT
+    area: Area, sketch: Sketch, trial_designs: float, progress: Progress = SILENT
 ) -> IntArray:
     """Each consumer's group, from 0, or `NONE`.
 
     A pure function of plain data, whatever the order of its rows. `trial_designs` is how often a
-    consumer may be designed, on average, to settle close choices; None asks for a quick draft.
+    consumer may be designed, on average, to settle close choices.
     """
     area, back = area.in_order()
     costs, nodes = SketchedCosts(sketch, area.tariff), area.nodes
-    share = 1 / (1 + (trial_designs or 0))
-    label = search(nodes, costs, area.limits, trial_designs is not None, progress.part(0, share))
+    share = 1 / (1 + trial_designs)
+    label = search(nodes, costs, area.limits, True, progress.part(0, share))
     if trial_designs:
         price = partial(area.designed_yr, progress=Progress(is_cancelled=progress.is_cancelled))
         budget = trial_designs * len(nodes)

@@ -61,6 +61,12 @@ class SketchedCosts:
         both = sketch.lines_yr + sketch.losses_kwh_yr * scenario.lv.loss_cost_kwh
         return _weighted(both, _terms(groups, _strains(groups, scenario)))
 
+    def networks(self, groups: Groups) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each group's joint peak in kW, and its lines' cost and losses a year."""
+        strains, sketch = _strains(groups, self.tariff.offer.scenario), self.sketch
+        terms = _terms(groups, strains)
+        return strains[0], _weighted(sketch.lines_yr, terms), _weighted(sketch.losses_kwh_yr, terms)
+
     def cost_yr(self, groups: Groups) -> FloatArray:
         strains, sketch = _strains(groups, self.tariff.offer.scenario), self.sketch
         terms = _terms(groups, strains)

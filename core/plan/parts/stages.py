@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...archives import Arrays
-from ...arrays import NONE, FloatArray, IntArray, inverse_order, renumber
+from ...arrays import NONE, FloatArray, IntArray, combine, inverse_order, renumber
 from ...clustering.mgec import mgec
 from ...clustering.variants import VARIANTS, Explorer
 from ...demand.consumers import Consumers
@@ -26,10 +26,11 @@ from ...supply.offer import Offer
 from ..groups import plan_networks
 from ..model import Plan, Study
 from ..offgrid.area import Area
+from ..offgrid.draft import Villages, draft_area
 from ..offgrid.grouping import group_area
 from ..offgrid.sketch import Sketch
 from .runner import Runner
-from .splitting import seam_parts, split
+from .splitting import Split, seam_parts, split
 
 
 @dataclass(frozen=True)
@@ -40,19 +41,26 @@ class Partwise:
     region: IntArray | None = None
     """Each consumer's. No group crosses a border."""
 
+    def draft(self, area: Area, sketch: Sketch, progress: Progress) -> tuple[IntArray, Villages]:
+        """`draft_area` for each part."""
+        area, back, pieces = self._split(area)
+        task = partial(_draft, area.offer, area.barriers, area.plane, sketch)
+        found = self.runner.map(task, pieces.parts, partial(_consumers, area), progress)
+        label, villages, before = np.full(len(back), NONE), [], 0
+        for rows, result in zip(pieces.parts, found):
+            own = result.pop("label")
+            label[rows] = np.where(own == NONE, NONE, own + before)
+            villages.append(Villages(**result))
+            before += len(villages[-1].site_xy)
+        return label[back], combine(lambda *columns: np.concatenate(columns), *villages)
+
     def group(
-        self, area: Area, sketch: Sketch, trial_designs: float | None, progress: Progress
+        self, area: Area, sketch: Sketch, trial_designs: float, progress: Progress
     ) -> IntArray:
         """`group_area` for each part, and then again along each cut through settled land."""
-        area, back = area.in_order()
-        settings, region = area.offer.scenario.parts, self._regions(inverse_order(back))
-        pieces = split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
+        area, back, pieces = self._split(area)
         task = partial(_group, area.offer, area.barriers, area.plane, sketch, trial_designs)
-
-        def take(rows: IntArray) -> tuple[Consumers, FloatArray | None]:
-            part = area.take(rows)
-            return part.consumers, part.access_yr
-
+        take = partial(_consumers, area)
         share = 1 / (1 + 2 * float(np.mean(pieces.seam != NONE)))
         found = self.runner.map(task, pieces.parts, take, progress.part(0, share))
         label = _relabelled(np.full(len(back), NONE), pieces.parts, found)
@@ -101,6 +109,12 @@ class Partwise:
         wiring = Wiring.joined(wirings)
         return LvDesigns(network, np.concatenate(groups), wiring, Catalogue(scenario))
 
+    def _split(self, area: Area) -> tuple[Area, IntArray, Split]:
+        """As `Area.in_order`, with the parts of that order."""
+        area, back = area.in_order()
+        settings, region = area.offer.scenario.parts, self._regions(inverse_order(back))
+        return area, back, split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
+
     def _regions(self, order: IntArray) -> IntArray | None:
         return None if self.region is None else self.region[order]
 
@@ -114,12 +128,29 @@ def _relabelled(label: IntArray, parts: list[IntArray], found: list[Arrays]) -> 
     return renumber(label)
 
 
+def _consumers(area: Area, rows: IntArray) -> tuple[Consumers, FloatArray | None]:
+    part = area.take(rows)
+    return part.consumers, part.access_yr
+
+
+def _draft(
+    offer: Offer,
+    barriers: Barriers,
+    plane: Plane,
+    sketch: Sketch,
+    part: tuple[Consumers, FloatArray | None],
+    progress: Progress,
+) -> Arrays:
+    label, villages = draft_area(Area(part[0], offer, barriers, plane, part[1]), sketch, progress)
+    return {"label": label, **vars(villages)}
+
+
 def _group(
     offer: Offer,
     barriers: Barriers,
     plane: Plane,
     sketch: Sketch,
-    trial_designs: float | None,
+    trial_designs: float,
     part: tuple[Consumers, FloatArray | None],
     progress: Progress,
 ) -> Arrays:

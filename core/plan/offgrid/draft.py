@@ -1,0 +1,49 @@
+"""A quick grouping at sketched costs, which shows where the grid will go."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NONE, FloatArray, IntArray, renumber
+from ...clustering.costdriven.groups import Groups
+from ...clustering.costdriven.search import search
+from ...geometry.plane import distance
+from ...lv.passes import least_by_label
+from ...progress import SILENT, Progress
+from .area import Area
+from .sketch import Sketch, SketchedCosts
+from .tariff import ALONE, ENERGY
+
+
+@dataclass(frozen=True)
+class Villages:
+    """Groups as the grid sees them."""
+
+    site_xy: FloatArray
+    saving_yr: FloatArray
+    """Of the grid against the best other supply, before any MV line."""
+    peak_kw: FloatArray
+    sent_kwh_yr: FloatArray
+
+
+def draft_area(
+    area: Area, sketch: Sketch, progress: Progress = SILENT
+) -> tuple[IntArray, Villages]:
+    """Each consumer's village or `NONE`, and the villages. As pure as `group_area`."""
+    area, back = area.in_order()
+    costs, nodes, tariff = SketchedCosts(sketch, area.tariff), area.nodes, area.tariff
+    label = renumber(search(nodes, costs, area.limits, False, progress))
+    groups = Groups(nodes.group_sums(label, nodes.spanning_arcs(label)))
+    load, (peak_kw, lines_yr, losses_kwh_yr) = groups.load, costs.networks(groups)
+    off_grid_yr = np.minimum(load[:, ALONE] - lines_yr, tariff.minigrid_yr(load, losses_kwh_yr))
+    saving_yr = off_grid_yr - tariff.grid_yr(load, losses_kwh_yr)
+    # A home, since the centre itself may lie in a barrier.
+    off_centre_m = np.round(distance(Groups(nodes.sums).centre_xy, groups.centre_xy[label]), 3)
+    site_xy = area.consumers.xy[least_by_label(label, off_centre_m, len(load))]
+
+    label = area.worth_designing(label)
+    kept = np.unique(label[label != NONE])
+    columns = (site_xy, saving_yr, peak_kw, load[:, ENERGY] + losses_kwh_yr)
+    return renumber(label)[back], Villages(*(column[kept] for column in columns))
