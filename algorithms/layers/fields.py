@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
-from ...core.report.table import MOST_NAME_CHARACTERS, Column, Table
+from ...core.report.flat import free_name
+from ...core.report.table import Column, Table
 
 if TYPE_CHECKING:
     from .reading import Places
@@ -86,9 +86,3 @@ def _can_be_key(values: list[Any]) -> bool:
     """A GeoPackage takes a field named fid as its key: it refuses repeats, and sorts by it."""
     are_ids = all(type(value) is int and value >= 0 for value in values)
     return are_ids and all(first < second for first, second in zip(values, values[1:]))
-
-
-def free_name(name: str, in_use: set[str]) -> str:
-    suffixes = (f"_in{number if number > 1 else ''}" for number in count(1))
-    names = (name[: MOST_NAME_CHARACTERS - len(suffix)] + suffix for suffix in suffixes)
-    return next(one for one in names if one.lower() not in in_use)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -14,6 +13,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..archives import read_arrays, write_arrays
 from ..arrays import FloatArray
 
 _MOST_IN_MEMORY, _MOST_ON_DISK = 200, 1000
@@ -65,26 +65,16 @@ def cache_folder() -> Path:
 
 
 def _read(key: str) -> FloatArray | None:
-    try:
-        path = cache_folder() / f"{_PREFIX}{key}.npz"
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            return np.asarray(archive[key], dtype=float)
-    except Exception:  # NumPy, zipfile and zlib each fail in ways of their own on a damaged file.
-        return None
+    with suppress(RuntimeError):
+        return (read_arrays(cache_folder() / f"{_PREFIX}{key}.npz") or {}).get(key)
+    return None
 
 
 def _write(key: str, values: FloatArray) -> None:
     # RuntimeError is for a user with no home folder.
     with suppress(OSError, RuntimeError):
         folder = cache_folder()
-        folder.mkdir(parents=True, exist_ok=True)
-        handle, name = tempfile.mkstemp(".part", _PREFIX, folder)
-        try:
-            with os.fdopen(handle, "wb") as file:
-                np.savez_compressed(file, **{key: values})
-            Path(name).replace(folder / f"{_PREFIX}{key}.npz")
-        finally:
-            Path(name).unlink(missing_ok=True)
+        write_arrays(folder / f"{_PREFIX}{key}.npz", {key: values})
         files = list(folder.glob(f"{_PREFIX}{'[0-9a-f]' * len(key)}.npz"))
         if len(files) > _MOST_ON_DISK:
             for old in sorted(files, key=lambda one: one.stat().st_mtime)[: _MOST_ON_DISK // 2]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from shapely.geometry import Point
 
-from electriplan.core.arrays import NONE
+from electriplan.core.arrays import NONE, combine
 from electriplan.core.demand.consumers import Consumers
 from electriplan.core.geometry.barriers import Barriers
 from electriplan.core.geometry.frame import Frame
@@ -82,6 +82,9 @@ def test_a_cheaper_rival_wins_and_only_the_winner_is_heard():
     class Idle(Partwise):
         def group(self, area, *_):
             return np.full(len(area.consumers), NONE)
+
+        def draft(self, area, *rest):
+            return self.group(area), combine(lambda one: one[:0], super().draft(area, *rest)[1])
 
     plan, rival = both(work=Idle())
     assert plan.total_cost_yr == rival.total_cost_yr
