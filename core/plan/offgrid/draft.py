@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import NONE, FloatArray, IntArray, renumber
+from ...arrays import FloatArray, IntArray, renumber
 from ...clustering.costdriven.groups import Groups
 from ...clustering.costdriven.search import search
 from ...geometry.plane import distance
@@ -31,7 +31,7 @@ class Villages:
 def draft_area(
     area: Area, sketch: Sketch, progress: Progress = SILENT
 ) -> tuple[IntArray, Villages]:
-    """Each consumer's village or `NONE`, and the villages. As pure as `group_area`."""
+    """Each consumer's village or `NONE`, and a row for each with its village's figures."""
     area, back = area.in_order()
     costs, nodes, tariff = SketchedCosts(sketch, area.tariff), area.nodes, area.tariff
     label = renumber(search(nodes, costs, area.limits, False, progress))
@@ -43,7 +43,5 @@ def draft_area(
     off_centre_m = np.round(distance(Groups(nodes.sums).centre_xy, groups.centre_xy[label]), 3)
     site_xy = area.consumers.xy[least_by_label(label, off_centre_m, len(load))]
 
-    label = area.worth_designing(label)
-    kept = np.unique(label[label != NONE])
     columns = (site_xy, saving_yr, peak_kw, load[:, ENERGY] + losses_kwh_yr)
-    return renumber(label)[back], Villages(*(column[kept] for column in columns))
+    return area.worth_designing(label)[back], Villages(*(one[label[back]] for one in columns))

@@ -22,8 +22,11 @@ _SEAM_ROWS = 16
 class Split:
     parts: list[IntArray]
     """The ascending rows of each."""
-    seam: IntArray
-    """For each point, the cut through settled land that it lies beside, or `NONE`."""
+    seams: list[list[IntArray]]
+    """The points beside each cut through settled land, in rounds from the last cuts to the first.
+
+    The cuts of one round lie in different halves of earlier ones, so they share no group.
+    """
 
 
 def split(
@@ -33,11 +36,10 @@ def split(
 
     Without `tiles`, land that no gap divides stays whole, however large.
     """
-    parts, seam, cuts = [], np.full(len(xy), NONE), 0
-    waiting = [np.arange(len(xy))] if region is None else members_by_label(region)
+    regions = [np.arange(len(xy))] if region is None else members_by_label(region)
     piece = np.arange(len(xy))
     is_loose = np.zeros(len(xy), dtype=bool)
-    for rows in waiting:
+    for rows in regions:
         if len(rows) > most:
             island = _islands(xy[rows], gap_m)
             is_loose[rows] = tiles & (np.bincount(island) > most)[island]
@@ -45,8 +47,10 @@ def split(
             piece[rows] = np.where(is_loose[rows], rows, first)
     # An island goes wherever its first point goes. Rounding hides a projection's noise.
     place = np.round(xy[piece], 3)
+    parts, seams = [], dict[int, list[IntArray]]()
+    waiting = [(rows, 0) for rows in regions]
     while waiting:
-        rows = waiting.pop()
+        rows, depth = waiting.pop()
         if len(rows) <= most or (piece[rows] == piece[rows[0]]).all():
             parts += [np.sort(rows)] if len(rows) else []
             continue
@@ -54,13 +58,13 @@ def split(
         order = np.lexsort((piece[rows], along))
         rows, along = rows[order], along[order]
         at = _cut(piece[rows], math.ceil(len(rows) / most))
-        waiting += [rows[at:], rows[:at]]
+        waiting += [(rows[at:], depth + 1), (rows[:at], depth + 1)]
         side = int(_SEAM_ROWS / 2 * math.sqrt(len(rows)))
         near = slice(max(at - side, 0), at + side)
         beside = rows[near][np.abs(along[near] - along[at]) <= gap_m]
-        seam[beside[is_loose[beside] & (seam[beside] == NONE)]] = cuts
-        cuts += 1
-    return Split(parts, seam)
+        if is_loose[beside].any():
+            seams.setdefault(depth, []).append(beside[is_loose[beside]])
+    return Split(parts, [seams[depth] for depth in sorted(seams, reverse=True)])
 
 
 def _islands(xy: FloatArray, gap_m: float) -> IntArray:
@@ -76,12 +80,12 @@ def _cut(piece: IntArray, parts: int) -> int:
     return int(between[np.abs(between - len(piece) * (parts // 2) / parts).argmin()])
 
 
-def seam_parts(seam: IntArray, label: IntArray) -> list[IntArray]:
-    """For each cut, the points beside it with all of their groups. No point is in two."""
-    of_group = np.full(label.max() + 2, NONE)
-    np.maximum.at(of_group, label[seam != NONE], seam[seam != NONE])
-    whole = np.where(label == NONE, seam, of_group[label])
-    return [rows for rows in members_by_label(whole) if len(rows)]
+def seam_parts(seams: list[IntArray], label: IntArray) -> list[IntArray]:
+    """The points of each seam of one round, with the rest of their groups."""
+    seam, of_group = np.full(len(label), NONE), np.full(label.max() + 2, NONE)
+    for number, rows in enumerate(seams):
+        seam[rows] = of_group[label[rows]] = number
+    return members_by_label(np.where(label == NONE, seam, of_group[label]))
 
 
 def regions_of(table: Attributes, field: str, progress: Progress) -> IntArray | None:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...archives import Arrays
-from ...arrays import NONE, FloatArray, IntArray, combine, inverse_order, renumber
+from ...arrays import NONE, FloatArray, IntArray, inverse_order, renumber
 from ...clustering.mgec import mgec
 from ...clustering.variants import VARIANTS, Explorer
 from ...demand.consumers import Consumers
@@ -18,6 +18,7 @@ from ...geometry.plane import Plane, spatial_order
 from ...lv.catalogue import Catalogue
 from ...lv.design import design_networks
 from ...lv.model import LvDesigns
+from ...lv.passes import first_by_label
 from ...lv.wiring import Wiring
 from ...progress import Progress
 from ...scenario.clustering import Clustering
@@ -29,8 +30,9 @@ from ..offgrid.area import Area
 from ..offgrid.draft import Villages, draft_area
 from ..offgrid.grouping import group_area
 from ..offgrid.sketch import Sketch
+from .executor import Task
 from .runner import Runner
-from .splitting import Split, seam_parts, split
+from .splitting import seam_parts, split
 
 
 @dataclass(frozen=True)
@@ -42,31 +44,19 @@ class Partwise:
     """Each consumer's. No group crosses a border."""
 
     def draft(self, area: Area, sketch: Sketch, progress: Progress) -> tuple[IntArray, Villages]:
-        """`draft_area` for each part."""
-        area, back, pieces = self._split(area)
+        """`draft_area`, in parts."""
         task = partial(_draft, area.offer, area.barriers, area.plane, sketch)
-        found = self.runner.map(task, pieces.parts, partial(_consumers, area), progress)
-        label, villages, before = np.full(len(back), NONE), [], 0
-        for rows, result in zip(pieces.parts, found):
-            own = result.pop("label")
-            label[rows] = np.where(own == NONE, NONE, own + before)
-            villages.append(Villages(**result))
-            before += len(villages[-1].site_xy)
-        return label[back], combine(lambda *columns: np.concatenate(columns), *villages)
+        found = self._searched(area, task, progress)
+        label = found.pop("label")
+        member = first_by_label(label + 1, label.max() + 2)[1:]
+        return label, Villages(**{name: values[member] for name, values in found.items()})
 
     def group(
         self, area: Area, sketch: Sketch, trial_designs: float, progress: Progress
     ) -> IntArray:
-        """`group_area` for each part, and then again along each cut through settled land."""
-        area, back, pieces = self._split(area)
+        """`group_area`, in parts."""
         task = partial(_group, area.offer, area.barriers, area.plane, sketch, trial_designs)
-        take = partial(_consumers, area)
-        share = 1 / (1 + 2 * float(np.mean(pieces.seam != NONE)))
-        found = self.runner.map(task, pieces.parts, take, progress.part(0, share))
-        label = _relabelled(np.full(len(back), NONE), pieces.parts, found)
-        seams = seam_parts(pieces.seam, label)
-        found = self.runner.map(task, seams, take, progress.part(share, 1))
-        return _relabelled(label, seams, found)[back]
+        return self._searched(area, task, progress)["label"]
 
     def cluster(self, study: Study, scenario: Scenario, progress: Progress) -> IntArray:
         """RElect_MGEC's labels. It is split only where that cannot change them, and by region."""
@@ -78,7 +68,9 @@ class Partwise:
         parts = split(xy, self._regions(order), most, limits.eps_m + 1, tiles=False).parts
         task = partial(_cluster, limits, study.barriers, study.frame.plane)
         found = self.runner.map(task, parts, lambda rows: (xy[rows], power_w[rows]), progress)
-        return _relabelled(np.full(len(xy), NONE), parts, found)[inverse_order(order)]
+        whole = {"label": np.full(len(xy), NONE)}
+        _gather(whole, parts, found)
+        return whole["label"][inverse_order(order)]
 
     def plan(
         self, study: Study, scenario: Scenario, offer: Offer, label: IntArray, progress: Progress
@@ -109,23 +101,40 @@ class Partwise:
         wiring = Wiring.joined(wirings)
         return LvDesigns(network, np.concatenate(groups), wiring, Catalogue(scenario))
 
-    def _split(self, area: Area) -> tuple[Area, IntArray, Split]:
-        """As `Area.in_order`, with the parts of that order."""
+    def _searched(self, area: Area, task: Task, progress: Progress) -> Arrays:
+        """Solve each part, and then solve again along each cut through settled land."""
         area, back = area.in_order()
         settings, region = area.offer.scenario.parts, self._regions(inverse_order(back))
-        return area, back, split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
+        pieces = split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
+        whole = {"label": np.full(len(back), NONE)}
+
+        def solve(parts: list[IntArray], start: float, end: float) -> None:
+            found = self.runner.map(
+                task, parts, partial(_consumers, area), progress.part(start, end)
+            )
+            _gather(whole, parts, found)
+
+        ends = np.linspace(0.8 if pieces.seams else 1, 1, len(pieces.seams) + 1).tolist()
+        solve(pieces.parts, 0, ends[0])
+        for seams, start, end in zip(pieces.seams, ends, ends[1:]):
+            solve(seam_parts(seams, whole["label"]), start, end)
+        return {name: values[back] for name, values in whole.items()}
 
     def _regions(self, order: IntArray) -> IntArray | None:
         return None if self.region is None else self.region[order]
 
 
-def _relabelled(label: IntArray, parts: list[IntArray], found: list[Arrays]) -> IntArray:
-    """The labels, with each part's own in place of those of its rows."""
-    label, free = label.copy(), label.max() + 1
+def _gather(whole: Arrays, parts: list[IntArray], found: list[Arrays]) -> None:
+    """Put each part's values, one a consumer, in place of those of its rows. Labels stay apart."""
+    count, free = len(whole["label"]), whole["label"].max() + 1
     for rows, result in zip(parts, found):
-        label[rows] = np.where(result["label"] == NONE, NONE, result["label"] + free)
+        label = np.where(result["label"] == NONE, NONE, result["label"] + free)
         free += len(rows)
-    return renumber(label)
+        for name, values in {**result, "label": label}.items():
+            if name not in whole:
+                whole[name] = np.empty((count, *values.shape[1:]))
+            whole[name][rows] = values
+    whole["label"] = renumber(whole["label"])
 
 
 def _consumers(area: Area, rows: IntArray) -> tuple[Consumers, FloatArray | None]:

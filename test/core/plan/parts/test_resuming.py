@@ -39,10 +39,12 @@ def test_a_cancelled_plan_resumes_and_a_changed_one_does_not(tmp_path):
 
     study = country()
     study.consumers.power_w[::2] *= 3
-    dearer = with_settings(SCENARIO, {"diesel.fuel_cost_l": 3, "lv.max_drop_pct": 3})
-    for change in ({"study": study}, {"scenario": dearer}):
-        with open_runner(folder=str(tmp_path)) as later:
-            assert_same(plan_by(later, **change), plan_by(Runner(), **change))
+    stricter = with_settings(SCENARIO, {"lv.max_drop_pct": 3})
+    with open_runner(folder=str(tmp_path)) as later:
+        plan_by(later, study)
+        assert not later.resumed
+        plan_by(later, scenario=stricter)
+    assert later.resumed == 2, "RElect_MGEC's two parts alone owe nothing to the LV limits"
 
 
 def test_any_change_gives_another_fingerprint():

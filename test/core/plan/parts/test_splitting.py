@@ -44,13 +44,14 @@ def test_parts_meet_only_at_seams():
     pairs = cKDTree(XY).query_pairs(30, output_type="ndarray")
     parted = pairs[part[pairs[:, 0]] != part[pairs[:, 1]]]
     assert len(parted)
-    assert (pieces.seam[parted] != NONE).all()
-    assert (pieces.seam[-100:] == NONE).all()
-    assert (split(XY, None, 650, 1000).seam == NONE).all()
+    beside = np.concatenate([rows for seams in pieces.seams for rows in seams])
+    assert np.isin(parted, beside).all()
+    assert beside.max() < 600
+    assert not split(XY, None, 650, 1000).seams
 
 
 def test_a_seam_takes_whole_groups_and_its_lone_points():
-    seam, label = np.array([-1, 0, 0, 1, -1, -1, 1]), np.array([0, 0, -1, 1, -1, 2, -1])
+    seam, label = [np.array([1, 2]), np.array([3, 6])], np.array([0, 0, -1, 1, -1, 2, -1])
     assert [rows.tolist() for rows in seam_parts(seam, label)] == [[0, 1, 2], [3, 6]]
 
 
