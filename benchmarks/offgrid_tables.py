@@ -18,39 +18,44 @@ _LEAST_SIZES = (5, 10, 15, 25, 50)
 
 
 def run() -> Iterator[Figure]:
-    savings_pct = []
-    for kits in (False, True):
-        for figures in cases(kits):
+    preset, savings_pct = load_scenario(preset_files()["Cajamarca"]), []
+    for title, kits in (("No kits", False), ("Kits", True)):
+        for figures in _cases(title, changed(preset, {"options": {"solar_kit": kits}})):
             yield from figures
             savings_pct.append(figures[-1].value)
     yield Figure("Least cost's saving in the base case", savings_pct[0], "%", at_least=6.16)
     yield Figure("Least cost's best saving", max(savings_pct), "%", at_least=10)
-    split = changed(load_scenario(preset_files()["Cajamarca"]), {"lv": {"split_to_save": True}})
+    yield from causes(preset)
+
+
+def causes(preset: Scenario) -> Iterator[Figure]:
+    """What the saving hangs on: oversized networks, and how sparse the consumers are."""
+    split = changed(preset, {"lv": {"split_to_save": True}})
     study = _gulu(split)
     plan = OffgridPlanner(study, study_offer(study, split)).plan(OffgridMethod.TRADITIONAL)
     yield Figure("Base case, split where that saves: Traditional", plan.total_cost_yr, "a year")
+    for figures in _cases("Every fourth building", preset, (5, 50), every=4):
+        yield from figures
 
 
-def _gulu(scenario: Scenario) -> Study:
+def _gulu(scenario: Scenario, every: int = 1) -> Study:
     frame, xy, _ = places("gulu/buildings.shp")
-    return Study(frame, Consumers.with_defaults(xy, scenario.demand))
+    return Study(frame, Consumers.with_defaults(xy[::every], scenario.demand))
 
 
-def cases(kits: bool) -> Iterator[list[Figure]]:
-    """For each least size, the three costs and the two savings."""
-    preset, layers = load_scenario(preset_files()["Cajamarca"]), None
-    study = _gulu(preset)
-    for size in _LEAST_SIZES:
-        changes = {"options": {"solar_kit": kits}, "minigrid": {"min_consumers": size}}
-        planner = OffgridPlanner(study, study_offer(study, changed(preset, changes)))
+def _cases(
+    title: str, scenario: Scenario, sizes: tuple[int, ...] = _LEAST_SIZES, every: int = 1
+) -> Iterator[list[Figure]]:
+    """For each least size, the three costs and the two savings. The hierarchy is shared."""
+    study, layers = _gulu(scenario, every), None
+    for size in sizes:
+        offer = study_offer(study, changed(scenario, {"minigrid": {"min_consumers": size}}))
+        planner = OffgridPlanner(study, offer)
         planner.layers = layers
-        cost_yr = {method: planner.plan(method).total_cost_yr for method in OffgridMethod}
-        layers, case = planner.layers, f"{'Kits' if kits else 'No kits'}, least size {size}"
-        traditional_yr = cost_yr[OffgridMethod.TRADITIONAL]
-        yield [
-            *(Figure(f"{case}: {METHOD_TITLES[one]}", cost_yr[one], "a year") for one in cost_yr),
-            *(
-                Figure(f"{case}: {title} saves", 100 * (1 - cost_yr[one] / traditional_yr), "%")
-                for one, title in reversed(list(zip(OffgridMethod, METHOD_TITLES[:2])))
-            ),
+        costs_yr = [planner.plan(method).total_cost_yr for method in OffgridMethod]
+        layers = planner.layers
+        names = [f"{title}, least size {size}: {method}" for method in METHOD_TITLES]
+        yield [Figure(name, cost_yr, "a year") for name, cost_yr in zip(names, costs_yr)] + [
+            Figure(f"{names[at]} saves", 100 * (1 - costs_yr[at] / costs_yr[-1]), "%")
+            for at in (OffgridMethod.ENHANCED, OffgridMethod.LEAST_COST)
         ]
