@@ -70,7 +70,9 @@ class Tariff:
         if self.has_grid:
             # A transformer stands amid its consumers, so it can be fed if most of them can.
             reached = load[:, CONSUMERS] - load[:, CUT_OFF]
-            access_yr = ratio(load[:, ACCESS], reached * (reached > load[:, CUT_OFF]), np.inf)
+            access_yr = ratio(
+                load[:, ACCESS], np.where(reached > load[:, CUT_OFF], reached, 0.0), np.inf
+            )
             networked_yr = np.minimum(networked_yr, self.grid_yr(load, losses_kwh_yr) + access_yr)
         return np.asarray(np.minimum(load[:, ALONE], networked_yr + lines_yr))
 
@@ -89,11 +91,12 @@ class Tariff:
         sent_kw = load[:, PEAK] * (1 + ratio(losses_kwh_yr, load[:, ENERGY], 0.0))
         kva = sent_kw * coincidence(consumers, scenario.demand) / scenario.lv.power_factor
         size, units = catalogue.transformers(kva)
+        price = np.asarray(catalogue.transformer_price[size] * units)
         used_kwh, lost_kwh = self._grid_rates
         return np.asarray(
             load[:, ENERGY] * used_kwh
             + losses_kwh_yr * lost_kwh
-            + catalogue.transformer_cost(catalogue.transformer_price[size] * units).cost_yr
+            + catalogue.transformer_cost(price).cost_yr
             + consumers * self.meter_yr[Mode.GRID]
         )
 
@@ -109,6 +112,6 @@ class Tariff:
     @cached_property
     def _grid_rates(self) -> FloatArray:
         """The cost of a kWh that is used, and of one that is lost."""
-        used = np.array([1.0, 0.0])
-        loads = Loads(np.zeros((2, 2)), np.ones(2, dtype=int), used[:, None], 0 * used)
-        return grid_option(loads, 1 - used, Cost.yearly(0 * used), self.offer.scenario).cost.cost_yr
+        used, lost, nothing = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]])
+        loads = Loads(np.zeros((2, 2)), np.ones(2, dtype=int), used[:, None], nothing)
+        return grid_option(loads, lost, Cost.yearly(nothing), self.offer.scenario).cost.cost_yr
