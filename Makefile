@@ -42,8 +42,9 @@ reference: setup
 	$(PYTHON) -m tools.reference
 	$(PYTHON) -m tools.interface
 
+# The seed keeps the order of XML attributes, and so the diffs small.
 models: system
-	$(SYSTEM_PYTHON) -m tools.models
+	QT_HASH_SEED=0 $(SYSTEM_PYTHON) -m tools.models
 
 translations: system
 	$(SYSTEM_PYTHON) -m tools.translations

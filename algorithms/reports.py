@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import Any
 
@@ -15,6 +16,8 @@ from . import parameters as p
 from .job import Job
 
 _SCREEN_DPI = 96
+_MARGIN_MM = 15
+_BROWSER_STYLE = re.compile('<style id="browser">.*?</style>', re.DOTALL)
 
 
 def report_cluster() -> Any:
@@ -51,12 +54,12 @@ def as_pdf(html: str) -> bytes:
     writer.setCreator("Electriplan")
     writer.setResolution(_SCREEN_DPI)
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    # The page's own style sheet gives the margins.
-    writer.setPageMargins(QMarginsF(0, 0, 0, 0), QPageLayout.Unit.Millimeter)
+    writer.setPageMargins(QMarginsF(*[_MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
     document = QTextDocument()
     document.documentLayout().setPaintDevice(writer)
     document.setDefaultFont(QFont("sans-serif"))
-    document.setHtml(html)
+    document.setDocumentMargin(0)
+    document.setHtml(_BROWSER_STYLE.sub("", html, 1))
     document.setPageSize(QSizeF(writer.width(), writer.height()))
     document.print(writer)
     return bytes(file.data())

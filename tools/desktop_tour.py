@@ -53,7 +53,9 @@ def shoot_report(report: Path) -> None:
 
 def unfold(name: str) -> None:
     project = QgsProject.instance()
-    project.layerTreeRoot().findLayer(project.mapLayersByName(name)[0]).setExpanded(True)
+    layer = project.layerTreeRoot().findLayer(project.mapLayersByName(name)[0])
+    view = utils.iface.layerTreeView()
+    view.expand(view.node2index(layer))
 
 
 def tour() -> None:

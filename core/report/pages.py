@@ -10,6 +10,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..resources import RESOURCES
 
+_ENTRIES_A_BAND = 13
+
 
 def render(template: str, **values: Any) -> str:
     """Fill a template. Text is escaped."""
@@ -47,6 +49,9 @@ def _catalogue(value: Any) -> list[list[str]]:
     header = [
         f"{one.name} ({one.metadata['declaration'].unit})".removesuffix(" ()") for one in columns
     ]
-    rows = [header, *([describe_value(getattr(row, one.name)) for one in columns] for row in value)]
+    rows = [[describe_value(getattr(row, one.name)) for one in columns] for row in value]
+    if not len(columns) <= 2 < len(rows):
+        return [header, *rows]
     # A long, thin catalogue takes less paper on its side.
-    return [list(row) for row in zip(*rows)] if len(columns) <= 2 < len(value) <= 14 else rows
+    bands = (rows[at : at + _ENTRIES_A_BAND] for at in range(0, len(rows), _ENTRIES_A_BAND))
+    return [list(row) for band in bands for row in zip(header, *band)]
