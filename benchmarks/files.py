@@ -19,7 +19,16 @@ from support.data import data, places
 from .measure import Figure, in_own_process, tiled, timed
 
 _COPIES = 6
-_ON_GULU = ("bufferbuildings", "dbscan", "mgec", "plan")
+_ON_GULU = (
+    "bufferbuildings",
+    "dbscan",
+    "clustersensitivity",
+    "sensitiveareas",
+    "mgec",
+    "offgridclustering",
+    "lvnetwork",
+    "plan",
+)
 
 
 def run() -> Iterator[Figure]:
@@ -64,10 +73,15 @@ def _speeds(folder: Path) -> Iterator[Figure]:
 
 
 def _cancel_waits(folder: Path) -> Iterator[Figure]:
+    buildings = data("gulu/buildings.shp")
+    unusual: dict[str, dict[str, Any]] = {
+        "plan": {"BUILDINGS": buildings, "SUBSTATIONS": data("gulu/substations.shp")},
+        "sensitiveareas": {"LAYERS": [str(buildings)], "SETBACKS": "50"},
+    }
     for name in _ON_GULU:
-        main = "BUILDINGS" if name == "plan" else "INPUT"
-        gap_s, _ = longest_wait(name, {main: data("gulu/buildings.shp")}, folder)
-        yield Figure(f"Longest wait of a cancel in {name}", gap_s, "s", at_most=2)
+        gap_s, checks = longest_wait(name, unusual.get(name, {"INPUT": buildings}), folder)
+        label = f"Longest wait of a cancel in {name}, from {' to '.join(checks)}"
+        yield Figure(label, gap_s, "s", at_most=2)
 
 
 def longest_wait(name: str, parameters: dict[str, Any], folder: Path) -> tuple[float, list[str]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray
 from ..geometry.graphs import batches_of_groups
+from ..progress import SILENT, Progress
 from ..tree import RadialTree
 from .passes import any_by_label
 
@@ -24,7 +25,7 @@ _ROUNDING = 1e-12
 
 
 def choose_conductors(
-    tree: RadialTree, cost: FloatArray, drop: FloatArray, limit: float
+    tree: RadialTree, cost: FloatArray, drop: FloatArray, limit: float, progress: Progress = SILENT
 ) -> IntArray:
     """Each segment's conductor. A tree that cannot keep within `limit` gets the strongest.
 
@@ -54,6 +55,7 @@ def choose_conductors(
     for columns, steps in set(zip(width.tolist(), budgets.tolist())):
         alike = np.where((width == columns) & (budgets == steps), feeders.root, NONE)
         for batch in batches_of_groups(alike, _CELLS_AT_ONCE // (columns * steps)):
+            progress.check()
             at, part = (
                 nodes[batch, None],
                 feeders.keep(np.bincount(batch, minlength=len(nodes)) > 0)[0],

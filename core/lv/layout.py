@@ -60,7 +60,7 @@ def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
     too_long = anywhere(reach > 1)
     overloaded = anywhere((drop > 1) | (kva * (wiring.length_m > 0) > catalogue.rating_kva.max()))
     tried = ~(too_long | overloaded)[wiring.network]
-    sound = size_lines(wiring.where(tried), hours[tried], catalogue, count)
+    sound = size_lines(wiring.where(tried), hours[tried], catalogue, count, context.progress)
     too_large = any_by_label(sound.network, sound.kva > most_kva, count) & is_shared
     sound = sound.where(~too_large[sound.network])
 

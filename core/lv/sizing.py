@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, ratio
+from ..arrays import FloatArray, ratio
 from ..powerflow import power_flow, reactive_kvar
+from ..progress import Progress
 from ..tree import RadialTree
 from .catalogue import Catalogue
 from .conductors import choose_conductors
@@ -22,7 +23,9 @@ _MARGINS = (1.0, 1.0, 1.0, 1.001, 1.005, 1.02, 1.1)
 """On the currents of a network that has just failed, at each turn."""
 
 
-def size_lines(wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: int) -> Wiring:
+def size_lines(
+    wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: int, progress: Progress
+) -> Wiring:
     """The networks, of `count`, for which conductors are found. `hours` are the loss hours."""
     lv, best = catalogue.lv, Wiring.empty()
     limit, tree = lv.max_drop_pct / 100, RadialTree(wiring.parent)
@@ -32,7 +35,10 @@ def size_lines(wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: i
     currents = np.stack([kva, kva])
     has_failed = np.zeros(count, dtype=bool)
     for turn, margin in enumerate(_MARGINS):
-        conductor = _choose(wiring, tree, hours, currents, catalogue)
+        progress.check()
+        conductor = choose_conductors(
+            tree, *_prices(wiring, hours, currents, catalogue), limit, progress
+        )
         if turn:
             changed = any_by_label(wiring.network, conductor != wiring.conductor, count)
             if not changed.any():
@@ -52,14 +58,15 @@ def size_lines(wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: i
     return best
 
 
-def _choose(
-    wiring: Wiring, tree: RadialTree, hours: FloatArray, currents: FloatArray, catalogue: Catalogue
-) -> IntArray:
+def _prices(
+    wiring: Wiring, hours: FloatArray, currents: FloatArray, catalogue: Catalogue
+) -> tuple[FloatArray, FloatArray]:
+    """The yearly cost and the drop of each segment on each conductor."""
     length_m, (heating_kva, dropping_kva) = wiring.length_m[:, None], currents
     cost_yr = catalogue.cost_m_yr(heating_kva, hours) * length_m
     cost_yr[(heating_kva * (wiring.length_m > 0))[:, None] > catalogue.rating_kva] = np.inf
     drop_pu = dropping_kva[:, None] * length_m * catalogue.drop_pu_kva_m
-    return choose_conductors(tree, cost_yr, drop_pu, catalogue.lv.max_drop_pct / 100)
+    return cost_yr, drop_pu
 
 
 def _flow(
