@@ -19,7 +19,7 @@ demo: system
 	$(SYSTEM_PYTHON) -m tools.demo
 
 test: setup
-	$(PYTHON) -m pytest $(ARGS)
+	$(PYTHON) -m pytest -n 2 --dist loadfile $(ARGS)
 
 # Debian 13 holds QGIS 3.40.
 test-3.40:

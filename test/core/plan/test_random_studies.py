@@ -1,0 +1,26 @@
+"""Awkward studies under unusual scenarios. ELECTRIPLAN_STUDIES=200 tries more of them."""
+
+import os
+
+import pytest
+
+from electriplan.core.plan.model import Method
+from electriplan.core.plan.run import make_plan
+from support.audit import audit
+from support.studies import in_currency, random_case, shuffled
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ELECTRIPLAN_STUDIES", "6"))))
+def test_both_methods_pass_an_audit_and_least_cost_is_no_dearer(seed):
+    least_cost, by_distance = plans = [make_plan(*random_case(seed), method) for method in Method]
+    for plan in plans:
+        audit(plan)
+    assert least_cost.total_cost_yr <= by_distance.total_cost_yr
+
+
+def test_row_order_and_currency_do_not_change_the_plan():
+    study, scenario = random_case(3)
+    cost_yr = make_plan(study, scenario).total_cost_yr
+    assert make_plan(shuffled(study), scenario).total_cost_yr == pytest.approx(cost_yr)
+    converted = make_plan(*in_currency(study, scenario, 4096.0))
+    assert converted.total_cost_yr == pytest.approx(4096 * cost_yr)
