@@ -29,6 +29,7 @@ from support.countries import dense_town, tiled_gulu
 
 from .measure import Figure, in_own_process
 
+_OFF_BY_DEFAULT = ("POLES", "MATERIALS", "SUBSTATION_LOADS")
 _RWANDA = 60
 """Copies of Gulu that make 1.6 million buildings."""
 
@@ -103,6 +104,7 @@ def _plan(folder: Path) -> dict[str, float]:
     for stage, owner, name in (
         ("reading", plan, "read_homes"),
         ("look-up tables", core, "study_offer"),
+        ("draft", stages.Partwise, "draft"),
         ("least-cost search", stages.Partwise, "group"),
         ("RElect_MGEC", stages.Partwise, "cluster"),
         ("LV designs", stages.Partwise, "design"),
@@ -114,7 +116,7 @@ def _plan(folder: Path) -> dict[str, float]:
     files = {name: folder / f"{name.lower()}.gpkg" for name in ("BUILDINGS", "SUBSTATIONS")}
     files |= {name: folder / f"{name}.gpkg" for name in PLAN_LAYERS}
     start_s, wall_s = time.process_time(), time.perf_counter()
-    qgis.run("plan", REPORT=folder / "report.html", **files)
+    qgis.run("plan", REPORT=folder / "report.html", **files, **dict.fromkeys(_OFF_BY_DEFAULT))
     total_s, wall_s = time.process_time() - start_s, time.perf_counter() - wall_s
     rest_s = total_s - sum(stage_s.values())
     return {**stage_s, "the rest": rest_s, "in all": total_s, "by the clock": wall_s}

@@ -78,7 +78,7 @@ def _sure_edges(
     too much power, none of its edges can be refused; and each edge that leaves it comes later.
     """
     count = len(power_w)
-    forest = spanning_forest(count, edges, np.arange(len(edges), dtype=float))
+    forest = spanning_forest(count, edges)
     above, total_w, total_m = list(range(count)), power_w.tolist(), [0.0] * count
     sure = np.zeros(len(edges), dtype=bool)
     rows = zip(forest.tolist(), *edges[forest].T.tolist(), length_m[forest].tolist())

@@ -114,9 +114,11 @@ def delaunay_edges_within(xy: FloatArray, label: IntArray, progress: Progress = 
 def spanning_forest(count: int, edges: IntArray, *weights: FloatArray) -> IntArray:
     """Indices into `edges` of the minimum spanning forest, lightest first.
 
-    Later `weights` break the ties of earlier ones, then the ends' indices do. Edges are distinct.
+    Later `weights` break the ties of earlier ones, then the ends' indices do. With no weights,
+    the edges come lightest first. Edges are distinct.
     """
-    order = np.lexsort((edges[:, 1], edges[:, 0], *reversed(weights)))
+    keys = (edges[:, 1], edges[:, 0], *reversed(weights))
+    order = np.lexsort(keys) if weights else np.arange(len(edges))
     # Ranks stand in for weights: SciPy reads a zero as no edge and breaks ties its own way.
     forest = csgraph.minimum_spanning_tree(
         _graph(count, edges[order], np.arange(1.0, len(order) + 1))

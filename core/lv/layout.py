@@ -35,17 +35,20 @@ def wire(graph: Graph, context: Context) -> Wiring:
     graph = graph.of_networks((kva <= catalogue.transformer_kva.max()) | is_alone)
     if not len(graph):
         return Wiring.empty()
-    shortest, burden = _attempt(graph, context)
+    shortest, burden = _attempt(graph, context, _LEAST_BURDEN)
     burdened = graph.of_networks(burden > _LEAST_BURDEN)
     if not len(burdened):
         return shortest
     context.progress.check()
-    straighter = _attempt(straighten(burdened, burden), context)[0]
+    straighter = _attempt(straighten(burdened, burden), context, np.inf)[0]
     return cheaper(shortest, straighter, catalogue, graph.count)
 
 
-def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
-    """The sound networks on this forest, and how much each network needs shorter paths."""
+def _attempt(graph: Graph, context: Context, most_burden: float) -> tuple[Wiring, FloatArray]:
+    """The sound networks on this forest, and how much each network needs shorter paths.
+
+    Past `most_burden` a network gets another attempt, so its conductors are not refined in this.
+    """
     catalogue, lv, count = context.catalogue, context.catalogue.lv, graph.count
     is_shared = np.bincount(graph.network, minlength=count) > 1
     wiring, tree, hours = _lay_out(graph, context)
@@ -60,11 +63,13 @@ def _attempt(graph: Graph, context: Context) -> tuple[Wiring, FloatArray]:
     too_long = anywhere(reach > 1)
     overloaded = anywhere((drop > 1) | (kva * (wiring.length_m > 0) > catalogue.rating_kva.max()))
     tried = ~(too_long | overloaded)[wiring.network]
-    sound = size_lines(wiring.where(tried), hours[tried], catalogue, count, context.progress)
+    idle_yr = _idle_yr(wiring, catalogue, count)
+    most_yr = idle_yr * (1 + most_burden)
+    sound = size_lines(wiring.where(tried), hours[tried], most_yr, catalogue, context.progress)
     too_large = any_by_label(sound.network, sound.kva > most_kva, count) & is_shared
     sound = sound.where(~too_large[sound.network])
 
-    burden = _burden(sound, catalogue, count)
+    burden = sound.totals_yr(catalogue, count) / idle_yr - 1
     burden[np.isinf(burden)] = np.where(too_long, _BURDEN_TOO_LONG, _BURDEN_OVERLOADED)[
         np.isinf(burden)
     ]
@@ -92,9 +97,8 @@ def _lay_out(graph: Graph, context: Context) -> tuple[Wiring, RadialTree, FloatA
     return wiring, tree, loss_hours(flow_kw, carried(loads.energy_kwh_yr))
 
 
-def _burden(wiring: Wiring, catalogue: Catalogue, count: int) -> FloatArray:
-    """What each network's load adds to the cost of the cheapest lines, as a share of that."""
+def _idle_yr(wiring: Wiring, catalogue: Catalogue, count: int) -> FloatArray:
+    """What each network would cost with no load. Its burden is the share that the load adds."""
     idle_yr = wiring.length_m * catalogue.owning_m_yr.min()
     idle_yr = idle_yr + wiring.poles * catalogue.pole_price * catalogue.yearly
-    idle_yr = np.maximum(sum_by_label(wiring.network, idle_yr, count), 1e-9)
-    return np.asarray(wiring.totals_yr(catalogue, count) / idle_yr - 1)
+    return np.maximum(sum_by_label(wiring.network, idle_yr, count), 1e-9)

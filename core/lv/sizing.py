@@ -24,9 +24,13 @@ _MARGINS = (1.0, 1.0, 1.0, 1.001, 1.005, 1.02, 1.1)
 
 
 def size_lines(
-    wiring: Wiring, hours: FloatArray, catalogue: Catalogue, count: int, progress: Progress
+    wiring: Wiring, hours: FloatArray, most_yr: FloatArray, catalogue: Catalogue, progress: Progress
 ) -> Wiring:
-    """The networks, of `count`, for which conductors are found. `hours` are the loss hours."""
+    """The networks for which conductors are found. `hours` are the loss hours.
+
+    A sound design that costs more than its network's `most_yr` is not worth refining.
+    """
+    count = len(most_yr)
     lv, best = catalogue.lv, Wiring.empty()
     limit, tree = lv.max_drop_pct / 100, RadialTree(wiring.parent)
     kva = wiring.flow_kw / lv.power_factor
@@ -55,6 +59,13 @@ def size_lines(
         has_failed |= fails
         currents = np.where(has_failed[wiring.network], currents, found)
         currents = np.where(fails[wiring.network], raised, currents)
+        best_yr = best.totals_yr(catalogue, count)
+        kept = (np.isinf(best_yr) | (best_yr <= most_yr))[wiring.network]
+        if not kept.any():
+            break
+        if not kept.all():
+            wiring, hours, currents = wiring.where(kept), hours[kept], currents[:, kept]
+            tree = RadialTree(wiring.parent)
     return best
 
 

@@ -50,7 +50,7 @@ class Nodes:
     def spanning_arcs(self, label: IntArray) -> Arcs:
         """The shortest arcs that hold each label together."""
         inside = self.arcs.where(self.arcs.inside(label))
-        return inside.where(spanning_forest(len(self), inside.ends, np.arange(len(inside) + 0.0)))
+        return inside.where(spanning_forest(len(self), inside.ends))
 
     def group_sums(self, label: IntArray, spanning: Arcs) -> FloatArray:
         count = int(label.max()) + 1
