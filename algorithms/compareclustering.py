@@ -13,7 +13,7 @@ from ..core.clustering.kmeans import has_scikit_learn
 from ..core.clustering.variants import VARIANTS, Explorer
 from ..core.demand.consumers import Consumers
 from ..core.errors import InputError
-from ..core.plan.groups import plan_groups
+from ..core.plan.parts.stages import Partwise
 from ..core.plan.run import study_offer
 from ..core.progress import SILENT, Progress
 from ..core.report.comparison import comparison_report, comparison_table
@@ -77,7 +77,7 @@ class CompareClustering(Algorithm):
         def cost_yr(label: IntArray, part: Progress) -> float:
             # Each plan would repeat much the same messages.
             quiet = replace(part, info=SILENT.info, warn=warn_once)
-            return plan_groups(study, scenario, offer, label, quiet).total_cost_yr
+            return Partwise().plan(study, scenario, offer, label, quiet).total_cost_yr
 
         def warn_once(message: str) -> None:
             if message not in job.warnings:

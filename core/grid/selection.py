@@ -57,9 +57,6 @@ class Stakes:
         spur_m = router.spur_m(extensions)
         return np.where(np.isfinite(spur_m), spur_m, np.nan) * self.cost_per_m
 
-    def profit(self, extensions: Extensions) -> float:
-        return float(self.saving[extensions.served].sum() - self.priced(extensions)[1].sum())
-
 
 def route_everyone(router: Router, progress: Progress = SILENT) -> Extensions:
     """Connect every village that can be reached, and report those that cannot."""

@@ -1,11 +1,10 @@
-"""From any grouping of the consumers to a priced plan. Every method ends here."""
+"""From the networks of any grouping to a priced plan. Every method ends here."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NONE, IntArray
-from ..lv.design import design_networks
+from ..arrays import NONE
 from ..lv.model import LvDesigns
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
@@ -16,31 +15,6 @@ from .model import Plan, Study
 from .options import grid_options, minigrid_options
 from .own import standalone_supply
 from .pooling import pooled_options
-
-
-def plan_groups(
-    study: Study, scenario: Scenario, offer: Offer, label: IntArray, progress: Progress = SILENT
-) -> Plan:
-    """Design a network for each label, and give each its cheapest supply."""
-    networks = design_groups(study, scenario, label, progress.part(0, 0.5))
-    return plan_networks(study, scenario, offer, networks, progress.part(0.5, 1))
-
-
-def design_groups(
-    study: Study, scenario: Scenario, label: IntArray, progress: Progress = SILENT
-) -> LvDesigns:
-    consumers = study.consumers
-    return design_networks(
-        consumers.xy,
-        consumers.power_w,
-        consumers.energy_kwh_yr,
-        label,
-        scenario,
-        study.barriers,
-        study.frame.plane,
-        progress,
-        roads=study.roads,
-    )
 
 
 def plan_networks(

@@ -16,8 +16,9 @@ from ..lv.model import LvDesigns
 from ..progress import SILENT, Progress
 from ..scenario.keys import with_settings
 from ..scenario.model import Scenario
-from .groups import design_groups, plan_networks
+from .groups import plan_networks
 from .model import Method, Plan, Study
+from .parts.stages import Partwise
 from .run import make_plan, study_offer
 
 DEMAND = "demand"
@@ -71,7 +72,7 @@ def sweep(
             continue
         key = tuple(case.get(name) for name in _SHAPE_LV)
         if key not in designs:
-            designs[key] = design_groups(place, terms, base.networks.label, part.part(0, 0.3))
+            designs[key] = Partwise().design(place, terms, base.networks.label, part.part(0, 0.3))
         offer = study_offer(place, terms, part.part(0.3, 0.7))
         yield Outcome(case, plan_networks(place, terms, offer, designs[key], part.part(0.7, 1)))
 

@@ -1,7 +1,7 @@
 import pytest
 from qgis.core import QgsProcessingException
 
-from electriplan.core.plan import groups
+from electriplan.core.plan.parts import stages
 from support.qgis import column, rows, run
 
 
@@ -11,9 +11,9 @@ def given(sample):
 
 
 def test_cases_equal_separate_plans_and_share_their_designs(given, tmp_path, monkeypatch):
-    calls, design = [], groups.design_networks
+    calls, design = [], stages.design_networks
     monkeypatch.setattr(
-        groups, "design_networks", lambda *a, **k: calls.append(1) or design(*a, **k)
+        stages, "design_networks", lambda *a, **k: calls.append(1) or design(*a, **k)
     )
     result = run(
         "comparescenarios",

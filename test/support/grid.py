@@ -78,3 +78,7 @@ def pandapower_drops_pct(lines, load_kw, voltage_kv, power_factor=0.9):
         "load_kvar": [kw * math.tan(math.acos(power_factor)) for kw in load_kw],
     }
     return 100 * (1 - np.array(ask_oracle("powerflow", question)["voltage_pu"][1:]))
+
+
+def profit(stakes, extensions):
+    return stakes.saving[extensions.served].sum() - stakes.priced(extensions)[1].sum()

@@ -12,8 +12,8 @@ from ...scenario.files import changed
 from ...scenario.model import Scenario
 from ...supply.offer import Offer
 from ..contest import cheapest_plan
-from ..groups import plan_groups
 from ..model import Plan, Study
+from ..parts.stages import Partwise
 from .area import Area
 from .grouping import group_area
 from .published import Curve, Layers, estimate_layers, explore, merge_traditionally
@@ -59,7 +59,8 @@ class OffgridPlanner:
         return layers.evaluate(self.area)[1]
 
     def _priced(self, label: IntArray, progress: Progress) -> Plan:
-        return plan_groups(self.study, self.offer.scenario, self.offer, label[self._back], progress)
+        offer = self.offer
+        return Partwise().plan(self.study, offer.scenario, offer, label[self._back], progress)
 
     def _traditional(self, progress: Progress) -> Plan:
         label = merge_traditionally(self.area, progress.part(0, 0.5)).label()

@@ -75,7 +75,7 @@ class Partwise:
     def plan(
         self, study: Study, scenario: Scenario, offer: Offer, label: IntArray, progress: Progress
     ) -> Plan:
-        """`plan_groups`. The grid is routed as one network, in this process."""
+        """Design and supply each label's network. The grid is routed as one, in this process."""
         networks = self.design(study, scenario, label, progress.part(0, 0.5))
         return plan_networks(study, scenario, offer, networks, progress.part(0.5, 1))
 

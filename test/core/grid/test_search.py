@@ -17,7 +17,7 @@ from electriplan.core.grid.steiner import fermat_points
 from electriplan.core.grid.upgrades import upgrade_greedily, upgrade_thoroughly
 from electriplan.core.report.line_tables import mv_table
 from electriplan.core.tree import RadialTree
-from support.grid import LINE, extended, scenario_with, sources_of, substations_at
+from support.grid import LINE, extended, profit, scenario_with, sources_of, substations_at
 from support.places import hamlets, randoms
 
 
@@ -92,7 +92,7 @@ def test_the_milp_finds_the_best_of_all_subsets(random):
             profits.append(saving_yr[list(chosen[:7])].sum() - cost)
     result = solve_milp(lines, stakes, designer)
     slack = 1e-3 * saving_yr.sum()
-    assert stakes.profit(result.lines) == pytest.approx(max(profits), abs=slack)
+    assert profit(stakes, result.lines) == pytest.approx(max(profits), abs=slack)
     assert max(profits) - 1e-3 <= result.most_profit <= max(profits) + slack
 
 

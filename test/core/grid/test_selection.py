@@ -15,6 +15,7 @@ from electriplan.core.grid.selection import (
     route_everyone,
 )
 from reference import routing as reference
+from support.grid import profit
 from support.places import hamlets, random_grid, randoms
 
 
@@ -38,8 +39,8 @@ def test_published_iteration_matches_the_paper(random):
 def test_best_subtree_is_the_best_of_all_subsets(random):
     _, everyone, stakes = random_case(random, 7)
     subsets = (np.array(subset) for subset in product([False, True], repeat=7))
-    best = max(stakes.profit(everyone.serving(subset)) for subset in subsets)
-    assert stakes.profit(best_subtree(everyone, stakes)) == pytest.approx(best)
+    best = max(profit(stakes, everyone.serving(subset)) for subset in subsets)
+    assert profit(stakes, best_subtree(everyone, stakes)) == pytest.approx(best)
 
 
 @settings(max_examples=7)
@@ -48,7 +49,7 @@ def test_least_cost_beats_the_published_iteration_and_leaves_no_gain(random):
     router, everyone, stakes = random_case(random, 60)
     chosen = search_lines(router, everyone, stakes)
     published = iterate_published(router, everyone, stakes)[0]
-    assert stakes.profit(chosen) >= stakes.profit(published) - 1e-6
+    assert profit(stakes, chosen) >= profit(stakes, published) - 1e-6
     assert (stakes.saving <= stakes.spur_cost(router, chosen) + 1e-3)[~chosen.served].all()
 
     share = allocate_by_saving(chosen, stakes.saving, stakes.line_cost(chosen))[chosen.served]

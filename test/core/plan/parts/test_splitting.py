@@ -6,7 +6,6 @@ from scipy.spatial import cKDTree
 
 from electriplan.core.arrays import NONE, combine
 from electriplan.core.clustering.mgec import mgec
-from electriplan.core.plan.groups import plan_groups
 from electriplan.core.plan.model import Method
 from electriplan.core.plan.parts import stages
 from electriplan.core.plan.parts.runner import Runner
@@ -76,7 +75,8 @@ def test_relect_mgec_and_lv_designs_are_the_same_in_parts(plan):
     assert work.runner.solved > 1
     whole = mgec(XY, STUDY.consumers.power_w, SCENARIO.clustering, plane=STUDY.frame.plane)
     assert np.array_equal(label, whole.label)
-    at_once = plan_groups(STUDY, SCENARIO, plan.offer, label)
+    unsplit = with_settings(SCENARIO, {"parts.most_consumers": len(XY)})
+    at_once = work.plan(STUDY, unsplit, plan.offer, label, SILENT)
     in_parts = work.plan(STUDY, SCENARIO, plan.offer, label, SILENT)
     assert np.array_equal(in_parts.networks.label, at_once.networks.label)
     assert in_parts.consumer_cost.cost_yr == pytest.approx(at_once.consumer_cost.cost_yr)
