@@ -83,7 +83,7 @@ class ClusterSensitivity(Algorithm):
                     f"MinPts {count:g}: Eps is {knee_m:,.0f} m at the knee of the k-distances, "
                     f"and {even_m:,.0f} m at the mean density."
                 )
-        job.outputs.write_text("REPORT", lambda: sensitivity_report(study, job.warnings))
+        job.outputs.write_text("REPORT", lambda: sensitivity_report(study, job.warnings, progress))
         job.outputs.write_layers(
             {"OUTPUT": lambda: sensitivity_table(study)}, progress.part(0.9, 1)
         )

@@ -11,15 +11,16 @@ from .measure import Figure, in_own_process, timed
 
 
 def run() -> Iterator[Figure]:
-    tenth_s, _ = in_own_process(_route_country, 10_000, 3_300)
-    whole_s, peak_gb = in_own_process(_route_country, 100_000, 33_000)
+    # Means over equal spans: the best of a few short runs would catch the machine's quiet moments.
+    tenth_s, _ = in_own_process(_route_country, 10_000, 3_300, 30)
+    whole_s, peak_gb = in_own_process(_route_country, 100_000, 33_000, 3)
     yield Figure("100,000 villages to 33,000 segments", whole_s, "s")
     yield Figure("Against a tenth of each", whole_s / tenth_s, "times", at_most=13)
     yield Figure("Peak memory", peak_gb, "GB", at_most=2)
 
 
-def _route_country(villages: int, grid_segments: int) -> float:
-    """Seconds to connect a synthetic country, whose area grows with its villages."""
+def _route_country(villages: int, grid_segments: int, runs: int) -> float:
+    """Mean seconds to connect a synthetic country, whose area grows with its villages."""
     generator = np.random.default_rng(1)
     span_m = 2700 * villages**0.5
     districts = generator.uniform(0, span_m, (villages // 50, 2))
@@ -31,4 +32,7 @@ def _route_country(villages: int, grid_segments: int) -> float:
     lines += generator.uniform(0, span_m, (len(lines), 1, 2))
     grid = np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 2)
     everyone = np.ones(villages, dtype=bool)
-    return timed(lambda: StraightRouter(xy, grid, Grouping()).route(everyone), 2)[0]
+    times_s = [
+        timed(lambda: StraightRouter(xy, grid, Grouping()).route(everyone))[0] for _ in range(runs)
+    ]
+    return float(np.mean(times_s))

@@ -1,6 +1,6 @@
 """`plan` in QGIS, from a GeoPackage to GeoPackages, on tiled copies of Gulu and on a dense town.
 
-ELECTRIPLAN_COPIES lists the sizes. The default, "1 6 10 60", takes a quarter of an hour.
+ELECTRIPLAN_COPIES lists the sizes. The default, "1 6 10 60", takes twenty minutes.
 """
 
 from __future__ import annotations
@@ -41,6 +41,8 @@ def run() -> Iterator[Figure]:
         name, is_national = f"{len(xy):,} buildings", copies == _RWANDA
         baseline_s = _baseline_s(xy)
         stage_s, total_s, memory_gb = _measure(frame, xy, substations)
+        # The machine's speed drifts, so the stricter of two baselines counts.
+        baseline_s = min(baseline_s, _baseline_s(xy))
         found[copies] = total_s, memory_gb
         yield from (Figure(f"{name}, {stage}", value, "s") for stage, value in stage_s.items())
         yield Figure(f"{name}, SciPy's Delaunay and MST", baseline_s, "s")

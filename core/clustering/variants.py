@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..geometry.graphs import components, delaunay_edges, spanning_forest
 from ..geometry.plane import distance
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from ..scenario.clustering import Clustering
 from ..settlements.dbscan import dbscan
 from .kmeans import kmeans
@@ -90,12 +90,12 @@ def explore(xy: FloatArray, limits: Clustering, progress: Progress) -> IntArray:
         return dbscan(xy, limits.eps_m, limits.min_consumers, progress)
     if explorer is Explorer.KMEANS:
         return kmeans(xy, limits.groups, limits.seed, progress)
-    return single_linkage(xy, limits.groups)
+    return single_linkage(xy, limits.groups, progress)
 
 
-def single_linkage(xy: FloatArray, groups: int) -> IntArray:
+def single_linkage(xy: FloatArray, groups: int, progress: Progress = SILENT) -> IntArray:
     """The minimum spanning tree, without as many of its longest edges as leaves `groups`."""
-    edges = delaunay_edges(xy)
+    edges = delaunay_edges(xy, progress)
     rounded_m = np.round(distance(xy[edges[:, 0]], xy[edges[:, 1]]), 5)
     shortest_first = spanning_forest(len(xy), edges, rounded_m)
     return components(len(xy), edges[shortest_first[: max(len(xy) - groups, 0)]])

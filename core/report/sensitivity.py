@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..progress import SILENT, Progress
 from ..settlements.sensitivity import Sensitivity, knee
 from .pages import render
 from .plots import inline_svg, new_plot
@@ -40,14 +41,19 @@ def sensitivity_table(study: Sensitivity) -> Table:
     )
 
 
-def sensitivity_report(study: Sensitivity, warnings: Sequence[str] = ()) -> str:
-    table = sensitivity_table(study)
+def sensitivity_report(
+    study: Sensitivity, warnings: Sequence[str] = (), progress: Progress = SILENT
+) -> str:
+    table, plots = sensitivity_table(study), []
+    for _, label, values in _indicators(study):
+        plots.append(_indicator_plot(study, label, values))
+        progress.check()
     return render(
         "sensitivity.html",
         study=study,
         suggestions=list(zip(study.min_people, study.knee_m, study.even_eps_m)),
         distances=_distance_plot(study),
-        plots=[_indicator_plot(study, label, values) for _, label, values in _indicators(study)],
+        plots=plots,
         rows=list(zip(*(column.values for column in table.columns[:6]))),
         warnings=warnings,
     )
