@@ -11,12 +11,18 @@ from .measure import Figure, in_own_process, timed
 
 
 def run() -> Iterator[Figure]:
-    # Means over equal spans: the best of a few short runs would catch the machine's quiet moments.
-    tenth_s, _ = in_own_process(_route_country, 10_000, 3_300, 30)
-    whole_s, peak_gb = in_own_process(_route_country, 100_000, 33_000, 3)
+    (tenth_s, whole_s), peak_gb = in_own_process(_by_turns)
     yield Figure("100,000 villages to 33,000 segments", whole_s, "s")
     yield Figure("Against a tenth of each", whole_s / tenth_s, "times", at_most=13)
     yield Figure("Peak memory", peak_gb, "GB", at_most=2)
+
+
+def _by_turns() -> list[float]:
+    """Means over equal spans, so that both sizes meet the same drift of the machine's speed."""
+    turns = [
+        (_route_country(10_000, 3_300, 10), _route_country(100_000, 33_000, 1)) for _ in range(5)
+    ]
+    return list(np.mean(turns, axis=0))
 
 
 def _route_country(villages: int, grid_segments: int, runs: int) -> float:

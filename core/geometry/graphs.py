@@ -17,6 +17,7 @@ from .plane import distance
 
 NO_EDGES: IntArray = np.empty((0, 2), dtype=np.int64)
 _FAR_CORNERS = np.array([[-7.0, -5.0], [8.0, -4.5], [0.5, 9.0]])
+_FEW_POINTS = 2000
 _POINTS_WORTH_WATCHING = 50_000
 _WATCH_S = 0.1
 
@@ -160,8 +161,13 @@ def components_within(xy: FloatArray, reach_m: float, progress: Progress = SILEN
     near = cKDTree(cells).query_pairs(2, p=np.inf, output_type="ndarray")
     label = components(len(first), within_reach(first[near]))
     unsure = np.flatnonzero(np.isin(cell, near[label[near[:, 0]] != label[near[:, 1]]]))
-    joins = label[within_reach(unsure[delaunay_edges(xy[unsure], progress)])]
-    return components(len(first), joins)[label[cell]]
+    # Qhull is quicker for each point on few of them, and no step leaves a set of near cells.
+    joins = [NO_EDGES]
+    for batch in batches_of_groups(components(len(first), near)[cell[unsure]], _FEW_POINTS):
+        progress.check()
+        points = unsure[batch]
+        joins.append(label[within_reach(points[delaunay_edges(xy[points], progress)])])
+    return components(len(first), np.concatenate(joins))[label[cell]]
 
 
 def _graph(count: int, edges: IntArray, weight: FloatArray) -> Any:
