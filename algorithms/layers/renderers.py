@@ -82,6 +82,6 @@ def class_edges(values: FloatArray) -> list[float]:
 def by_value(field: str, edges: list[float], symbol: Symbol) -> Any:
     ranges = [
         QgsRendererRange(low, high, symbol(colour), f"{low:.3g} \N{EN DASH} {high:.3g}")
-        for low, high, colour in zip(edges, edges[1:], ramp(len(edges) - 1))
+        for low, high, colour in zip(edges, edges[1:], ramp(len(edges[1:])))
     ]
     return QgsGraduatedSymbolRenderer(field, ranges)

@@ -106,6 +106,10 @@ def test_results_load_into_the_project_styled(sample):
     for name in ("Consumers", "Clusters"):
         assert layers[name].renderer().classAttribute() == "mode"
         assert layers[name].fields().field("cost_yr").alias() == "Cost a year"
+    # With no grid there are no MV lines. QGIS 3.22 hides a failure to style them.
+    empty = layers["MV lines"]
+    assert empty.featureCount() == 0
+    assert empty.styleManager().currentStyle() == "MV lines"
     QgsProject.instance().clear()
 
 
