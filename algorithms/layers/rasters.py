@@ -139,10 +139,13 @@ def write_raster(path: Path, raster: Raster, name: str, progress: Progress) -> N
         written = gdal.GetDriverByName(driver).CreateCopy(
             str(path), memory, options=options, callback=lambda *_: not progress.is_cancelled()
         )
-        progress.check()
-        written.FlushCache()
-        del written
-        # Some drivers fail silently as they close a file.
-        written = gdal.Open(str(path))
-        written.GetRasterBand(1).ReadRaster(0, height - 1, width, 1)
-        del written
+        try:
+            progress.check()
+            written.FlushCache()
+            written = None
+            # Some drivers fail silently as they close a file.
+            written = gdal.Open(str(path))
+            written.GetRasterBand(1).ReadRaster(0, height - 1, width, 1)
+        finally:
+            # A traceback would hold the file open, and Windows could not delete it.
+            written = None
