@@ -74,7 +74,9 @@ $(VENV)/requirements-dev.txt: tools/requirements-dev.txt | system
 	cp $< $@
 
 # The oracles want a newer NumPy than QGIS's GDAL was built for, so they live apart.
+# RAMP 0.5.2 declares Python below 3.12 but runs on later ones; 0.5.0 is another model.
 $(ORACLES)/requirements-oracles.txt: tools/requirements-oracles.txt | system
 	$(SYSTEM_PYTHON) -m venv $(ORACLES)
 	$(ORACLES)/bin/python -m pip install -q -r $<
+	$(ORACLES)/bin/python -m pip install -q --no-deps --ignore-requires-python rampdemand==0.5.2
 	cp $< $@
