@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -40,6 +41,8 @@ def checked_gdal(
         except (RuntimeError, AttributeError) as error:
             # By its mode, GDAL raises or returns None, on which the next call fails.
             failures.append(str(error) if isinstance(error, RuntimeError) else "GDAL refuses it")
+            # The frames of GDAL's own wrappers would hold its files open.
+            traceback.clear_frames(error.__traceback__)
         finally:
             for key, value in earlier.items():
                 gdal.SetThreadLocalConfigOption(key, value)

@@ -1,5 +1,7 @@
 """Rasters in and out."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -45,8 +47,11 @@ def test_a_raster_that_is_cut_short_is_neither_written_nor_read(tmp_path):
     write_raster(path, raster, "OUTPUT", SILENT)
     whole = path.read_bytes()
     for room in (0, len(whole) // 2, len(whole) - 20):
-        with pytest.raises(OutputError, match="OUTPUT cannot be written"), room_for(room):
+        with pytest.raises(OutputError, match="OUTPUT cannot be written") as held, room_for(room):
             write_raster(tmp_path / f"{room}.tif", raster, "OUTPUT", SILENT)
+        # Windows cannot delete a file that the error still holds open.
+        open_files = [link.resolve() for link in Path("/proc/self/fd").iterdir()]
+        assert tmp_path / f"{room}.tif" not in open_files, held.value
     path.write_bytes(whole[: len(whole) // 2])
     with pytest.raises(InputError, match="Raster 'a' cannot be read"):
         RasterFile(QgsRasterLayer(str(path), "a")).read(SILENT)
