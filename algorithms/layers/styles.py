@@ -13,16 +13,18 @@ from ...core.report.palette import MV_COLOUR
 from ...core.report.table import Table
 from ..language import tr
 from . import renderers as r
+from .stack import Stack
 
 # QGIS silently skips a post-processor that Python no longer holds.
 _waiting: set[Styler] = set()
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Gives a layer its field aliases and its named styles, the first of them shown."""
+    """Gives a layer its field aliases, its named styles with the first shown, and its place."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, stack: Stack) -> None:
         super().__init__()
+        self.stack, self.height = stack, _ON_TOP.index(_symbol(table))
         self.aliases = {column.name: tr(column.label) for column in table.columns}
         self.styles = _styles(table) if table.shapes is not None else {}
 
@@ -38,16 +40,17 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
                 manager.setCurrentStyle(title)
             layer.setRenderer(renderer())
         layer.emitStyleChanged()
+        self.stack.place(layer, self.height)
         _waiting.discard(self)
 
 
 def style_when_loaded(context: Any, destination: str, table: Table) -> None:
     if context.willLoadLayerOnCompletion(destination):
-        styler, details = Styler(table), context.layerToLoadOnCompletionDetails(destination)
+        others = [one.postProcessor() for one in context.layersToLoadOnCompletion().values()]
+        stack = next((one.stack for one in others if isinstance(one, Styler)), Stack())
+        styler = Styler(table, stack)
         _waiting.add(styler)
-        details.setPostProcessor(styler)
-        # From QGIS 3.32 on, layers with a higher key load on top.
-        details.layerSortKey = _ON_TOP.index(_symbol(table))
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
 
 
 _ON_TOP = (None, r.wash, r.thin_line, r.dot, r.thick_line, r.disc, r.triangle)
