@@ -12,6 +12,7 @@ COMMON = 0
 STAGES = ["settlements", "clustering", "demand", "supply", "lv", "grid", "plan", "report"]
 STAGES += ["command"]
 CORE_FILES = sorted((ROOT / "core").rglob("*.py"))
+SHIPPED = [*CORE_FILES, *(ROOT / "algorithms").rglob("*.py"), *(ROOT / "ui").rglob("*.py")]
 
 
 def imports(path):
@@ -44,8 +45,18 @@ def test_core_imports_only_earlier_stages_and_no_gui():
 
 @pytest.mark.parametrize("banned", ["PyQt5", "PyQt6", "multiprocessing", "pickle"])
 def test_shipped_code_avoids(banned):
-    files = [*CORE_FILES, *(ROOT / "algorithms").rglob("*.py"), *(ROOT / "ui").rglob("*.py")]
-    assert not [path for path in files if any(name[0] == banned for name in imports(path))]
+    assert not [path for path in SHIPPED if any(name[0] == banned for name in imports(path))]
+
+
+def test_one_module_calls_proj():
+    """Geod and the exceptions need no context of PROJ's."""
+    callers = {
+        path.name
+        for path in SHIPPED
+        for name in imports(path)
+        if name[0] == "pyproj" and name[1:2] not in (["Geod"], ["exceptions"])
+    }
+    assert callers == {"projection.py"}
 
 
 def test_core_loads_without_qgis_gdal_or_scikit_learn():

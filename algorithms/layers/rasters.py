@@ -13,8 +13,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterFileWriter
 from ...core import limits
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, OutputError
-from ...core.geometry.frame import Frame, transform
+from ...core.geometry.frame import Frame
 from ...core.geometry.plausible import box_of
+from ...core.geometry.projection import transform
 from ...core.geometry.raster import Raster
 from ...core.progress import Progress
 from ...core.text.wording import sentence

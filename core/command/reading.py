@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pyproj import CRS
 from pyproj.exceptions import CRSError
 from shapely import wkt
 from shapely.errors import ShapelyError
@@ -17,8 +16,9 @@ from shapely.errors import ShapelyError
 from ..arrays import BoolArray, FloatArray
 from ..attributes import Attributes
 from ..errors import InputError
-from ..geometry.frame import WGS84, Frame, is_geographic
+from ..geometry.frame import WGS84, Frame
 from ..geometry.plausible import box_of, check_crs, could_be_degrees, warn_if_apart
+from ..geometry.projection import is_geographic
 from ..geometry.segments import NO_SEGMENTS
 from ..geometry.shapes import Kind, Shapes, kinds_in
 from ..progress import Progress
@@ -119,7 +119,7 @@ def _report_missing(rows: Attributes, known: BoolArray, progress: Progress) -> N
 def _settled_crs(xy: FloatArray, given: str, title: str, progress: Progress) -> str:
     """The given CRS, or degrees where the coordinates cannot be in it."""
     try:
-        is_planar = bool(given) and not is_geographic(CRS(given).srs)
+        is_planar = bool(given) and not is_geographic(given)
     except CRSError as error:
         raise InputError(f"'{given}' is no known CRS; give one such as EPSG:32737.") from error
     if could_be_degrees(xy) and (is_planar or not given):

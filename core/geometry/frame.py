@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
-from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from .. import limits
@@ -14,6 +13,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..text.wording import sentence
 from .plane import Plane
+from .projection import describe, is_geographic, transform
 from .shapes import Shapes
 
 WGS84 = "EPSG:4326"
@@ -89,24 +89,6 @@ class Frame:
         return dense.moved_to(self.to_metres(dense.xy, crs, what))
 
 
-@lru_cache(maxsize=32)
-def is_geographic(crs: str) -> bool:
-    """Whether a CRS is in longitude and latitude."""
-    return bool(CRS(crs).is_geographic)
-
-
-@lru_cache(maxsize=32)
-def _transformer(source: str, target: str) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)
-
-
-def transform(xy: FloatArray, source: str, target: str) -> FloatArray:
-    """Points from one CRS in another; infinite where they have no place in it."""
-    # pyproj takes a one-element array for a scalar, which NumPy deprecates.
-    x, y = xy.T.tolist() if len(xy) == 1 else xy.T
-    return np.column_stack(_transformer(source, target).transform(x, y))
-
-
 def to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
     """Longitude and latitude on WGS 84; `what` names the points in errors."""
     try:
@@ -121,6 +103,6 @@ def to_degrees(xy: FloatArray, crs: str, what: str) -> FloatArray:
         x, y = xy[wrong.argmax()]
         raise InputError(
             f"{sentence(what)} has the point ({x:.8g}, {y:.8g}), which cannot be in its CRS, "
-            f"{CRS(crs).name}; set the CRS that the coordinates are really in."
+            f"{describe(crs).name}; set the CRS that the coordinates are really in."
         )
     return degrees

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from pyproj import CRS
 
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..progress import Progress
 from ..text.wording import sentence
-from .frame import WGS84, Frame, is_geographic, to_degrees, transform
+from .frame import WGS84, Frame, to_degrees
+from .projection import describe, transform
 
 _SAMPLE = 2000
 # A country is often kept in one UTM zone, well beyond that zone's edges.
@@ -31,14 +29,14 @@ def check_crs(xy: FloatArray, crs: str, what: str, progress: Progress) -> None:
     extremes = xy[[*xy.argmin(axis=0), *xy.argmax(axis=0)]]
     sample = np.concatenate([extremes, xy[:: len(xy) // _SAMPLE + 1]])
     degrees = to_degrees(sample, crs, what)
-    if is_geographic(crs):
+    system = describe(crs)
+    if system.is_geographic:
         if (zeros := (xy == 0).all(axis=1).sum()) and np.abs(np.median(degrees, axis=0)).max() > 1:
             progress.warn(
                 f"{sentence(what)} has {zeros:,} of its points at longitude 0 and latitude 0, "
                 "which often stands for a missing position. They are used as given."
             )
         return
-    system = CRS(crs)
     distinct = len(np.unique(sample, axis=0))
     # As metres or feet, these would be more than one point to the square unit.
     if could_be_degrees(extremes) and 0 < np.ptp(extremes, axis=0).max() ** 2 < distinct / 2:
@@ -55,7 +53,8 @@ def check_crs(xy: FloatArray, crs: str, what: str, progress: Progress) -> None:
             f"{system.name}; set the CRS that the coordinates are really in."
         )
     middle = Frame.around(degrees, WGS84)
-    if system.area_of_use and _beyond_deg(middle, system.area_of_use) > _BEYOND_AREA_OF_USE_DEG:
+    area_deg = system.area_of_use_deg
+    if area_deg and _beyond_deg(middle, *area_deg) > _BEYOND_AREA_OF_USE_DEG:
         progress.warn(
             f"{sentence(what)} lies at longitude {middle.longitude_deg:.1f} and latitude "
             f"{middle.latitude_deg:.1f}, far from where its CRS, {system.name}, is used; check "
@@ -63,11 +62,11 @@ def check_crs(xy: FloatArray, crs: str, what: str, progress: Progress) -> None:
         )
 
 
-def _beyond_deg(frame: Frame, area: Any) -> float:
-    width = (area.east - area.west) % 360 or 360
-    off_middle = abs((frame.longitude_deg - area.west - width / 2 + 180) % 360 - 180)
+def _beyond_deg(frame: Frame, west: float, south: float, east: float, north: float) -> float:
+    width = (east - west) % 360 or 360
+    off_middle = abs((frame.longitude_deg - west - width / 2 + 180) % 360 - 180)
     latitude = frame.latitude_deg
-    return float(max(off_middle - width / 2, area.south - latitude, latitude - area.north))
+    return float(max(off_middle - width / 2, south - latitude, latitude - north))
 
 
 def box_of(xy: FloatArray) -> FloatArray:

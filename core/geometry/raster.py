@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray
-from .frame import Frame, is_geographic
+from .frame import Frame
+from .projection import is_geographic
 
 _OUTLINE_POINTS = 33
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import count, islice
 from typing import Any
 
-from ..geometry.frame import Frame, is_geographic
+from ..geometry.frame import Frame
+from ..geometry.projection import is_geographic
 from ..geometry.shapes import Kind, Shapes
 from ..progress import Progress
 from .table import MOST_NAME_CHARACTERS, Table
