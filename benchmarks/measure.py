@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import multiprocessing
 import time
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,10 +56,44 @@ def in_own_process(function: Callable[..., T], *arguments: Any) -> tuple[T, floa
 
 
 def _with_peak(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
-    result = function(*arguments)
+    return function(*arguments), _peak_gb()
+
+
+def _peak_gb() -> float:
     # getrusage would count the parent's peak too.
     status = Path("/proc/self/status").read_text(encoding="utf-8")
-    return result, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+class StageMeter:
+    """Processor time and the process's peak memory in each stage of a run.
+
+    It resets the kernel's record of the peak, so the run's peak is the largest of the stages'.
+    """
+
+    def __init__(self, rest: str) -> None:
+        self.time_s = defaultdict[str, float](float)
+        self.peak_gb = defaultdict[str, float](float)
+        self._stage, self._since_s = rest, time.process_time()
+
+    def enter(self, stage: str) -> str:
+        """Book what was used to the stage that ends, and return that stage."""
+        ended, now_s = self._stage, time.process_time()
+        self.time_s[ended] += now_s - self._since_s
+        self.peak_gb[ended] = max(self.peak_gb[ended], _peak_gb())
+        Path("/proc/self/clear_refs").write_text("5", encoding="ascii")
+        self._stage, self._since_s = stage, now_s
+        return ended
+
+    def metered(self, function: Callable[..., T], stage: str) -> Callable[..., T]:
+        def within_stage(*arguments: Any) -> T:
+            outer = self.enter(stage)
+            try:
+                return function(*arguments)
+            finally:
+                self.enter(outer)
+
+        return within_stage
 
 
 def tiled(xy: FloatArray, copies: int, gap_m: float = 2000.0) -> FloatArray:

@@ -10,7 +10,6 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from osgeo import ogr, osr
@@ -27,9 +26,10 @@ from electriplan.core.plan.parts import stages
 from support.checks import PLAN_LAYERS
 from support.countries import dense_town, tiled_gulu
 
-from .measure import Figure, in_own_process
+from .measure import Figure, StageMeter, in_own_process
 
 _OFF_BY_DEFAULT = ("POLES", "MATERIALS", "SUBSTATION_LOADS")
+_REST, _ALL = "the rest", "in all"
 _RWANDA = 60
 """Copies of Gulu that make 1.6 million buildings."""
 
@@ -40,11 +40,13 @@ def run() -> Iterator[Figure]:
         frame, xy, substations = tiled_gulu(copies)
         name, is_national = f"{len(xy):,} buildings", copies == _RWANDA
         baseline_s = _baseline_s(xy)
-        stage_s, total_s, memory_gb = _measure(frame, xy, substations)
+        stage_s, stage_gb = _measure(frame, xy, substations)
+        total_s, memory_gb = stage_s[_ALL], max(stage_gb.values())
         # The machine's speed drifts, so the stricter of two baselines counts.
         baseline_s = min(baseline_s, _baseline_s(xy))
         found[copies] = total_s, memory_gb
         yield from (Figure(f"{name}, {stage}", value, "s") for stage, value in stage_s.items())
+        yield from (Figure(f"{name}, {stage}", value, "GB") for stage, value in stage_gb.items())
         yield Figure(f"{name}, SciPy's Delaunay and MST", baseline_s, "s")
         most_times, most_gb = (30, 6) if is_national else (np.inf, np.inf)
         yield Figure(f"{name}, against that", total_s / baseline_s, "times", at_most=most_times)
@@ -55,9 +57,9 @@ def run() -> Iterator[Figure]:
         yield Figure(f"{name}, time", times, "times", at_most=13)
         yield Figure(f"{name}, memory", memory, "times", at_most=11)
     frame, xy, substations = dense_town()
-    _, total_s, memory_gb = _measure(frame, xy, substations)
-    yield Figure(f"A town of {len(xy):,} buildings", total_s, "s")
-    yield Figure("The town, peak memory", memory_gb, "GB")
+    stage_s, stage_gb = _measure(frame, xy, substations)
+    yield Figure(f"A town of {len(xy):,} buildings", stage_s[_ALL], "s")
+    yield Figure("The town, peak memory", max(stage_gb.values()), "GB")
 
 
 def _baseline_s(xy: FloatArray) -> float:
@@ -72,12 +74,11 @@ def _baseline_s(xy: FloatArray) -> float:
 
 def _measure(
     frame: Frame, xy: FloatArray, substations: FloatArray
-) -> tuple[dict[str, float], float, float]:
+) -> tuple[dict[str, float], dict[str, float]]:
     with tempfile.TemporaryDirectory() as folder:
         _write_points(Path(folder) / "buildings.gpkg", frame, xy)
         _write_points(Path(folder) / "substations.gpkg", frame, substations)
-        stage_s, memory_gb = in_own_process(_plan, Path(folder))
-    return stage_s, stage_s["in all"], memory_gb
+        return in_own_process(_plan, Path(folder))[0]
 
 
 def _write_points(path: Path, frame: Frame, xy: FloatArray) -> None:
@@ -94,15 +95,15 @@ def _write_points(path: Path, frame: Frame, xy: FloatArray) -> None:
     layer.CommitTransaction()
 
 
-def _plan(folder: Path) -> dict[str, float]:
-    """Processor seconds by stage. The cache starts empty, so no earlier run helps."""
+def _plan(folder: Path) -> tuple[dict[str, float], dict[str, float]]:
+    """Processor seconds and peak GB by stage. The cache starts empty, so no earlier run helps."""
     from electriplan.algorithms import plan
     from electriplan.algorithms.layers.writing import Outputs
     from support import qgis
 
     os.environ["ELECTRIPLAN_CACHE"] = str(folder / "cache")
     qgis.start(folder / "profile")
-    stage_s = dict[str, float]()
+    meter = StageMeter(_REST)
     for stage, owner, name in (
         ("reading", plan, "read_homes"),
         ("look-up tables", core, "study_offer"),
@@ -114,23 +115,11 @@ def _plan(folder: Path) -> dict[str, float]:
         ("report", plan, "write_reports"),
         ("writing", Outputs, "write_layers"),
     ):
-        setattr(owner, name, _clocked(getattr(owner, name), stage_s, stage))
+        setattr(owner, name, meter.metered(getattr(owner, name), stage))
     files = {name: folder / f"{name.lower()}.gpkg" for name in ("BUILDINGS", "SUBSTATIONS")}
     files |= {name: folder / f"{name}.gpkg" for name in PLAN_LAYERS}
-    start_s, wall_s = time.process_time(), time.perf_counter()
+    start_s = time.perf_counter()
     qgis.run("plan", REPORT=folder / "report.html", **files, **dict.fromkeys(_OFF_BY_DEFAULT))
-    total_s, wall_s = time.process_time() - start_s, time.perf_counter() - wall_s
-    rest_s = total_s - sum(stage_s.values())
-    return {**stage_s, "the rest": rest_s, "in all": total_s, "by the clock": wall_s}
-
-
-def _clocked(function: Any, stage_s: dict[str, float], stage: str) -> Any:
-    stage_s[stage] = 0.0
-
-    def clocked(*arguments: Any) -> Any:
-        start_s = time.process_time()
-        result = function(*arguments)
-        stage_s[stage] += time.process_time() - start_s
-        return result
-
-    return clocked
+    meter.enter(_REST)
+    totals_s = {_ALL: sum(meter.time_s.values()), "by the clock": time.perf_counter() - start_s}
+    return {**meter.time_s, **totals_s}, dict(meter.peak_gb)
