@@ -56,7 +56,7 @@ def make_plan(
     progress: Progress = SILENT,
     work: Workspace | None = None,
 ) -> Plan:
-    """Every consumer's supply. Least cost returns RElect_MGEC's plan where that is cheaper."""
+    """Every consumer's supply. In a small study, least cost returns RElect_MGEC's if cheaper."""
     if method not in list(Method):
         raise InputError(f"There is no method {method!r}; give a `Method`, or its number.")
     study, method = study.grown(scenario), Method(method)
@@ -70,8 +70,12 @@ def make_plan(
     is_left = ~study.has_power & (densified.label == NONE)
     plans, label = Comparison(progress.part(done, 1)), np.full(len(is_left), NONE)
 
-    if method is Method.LEAST_COST and is_left.any():
-        part, (rest, its_work) = plans.start(0.75), _only(study, work, is_left)
+    has_search = method is Method.LEAST_COST and is_left.any()
+    has_baseline = not has_search or _baseline_could_win(int(is_left.sum()), tables)
+
+    if has_search:
+        part = plans.start(0.75 if has_baseline else 0.95)
+        rest, its_work = _only(study, work, is_left)
         found = least_cost_groups(rest, tables, its_work, part.part(0, 0.65))
         label[is_left] = with_compulsory_groups(
             rest, tables, its_work, found, True, part.part(0.65, 0.7)
@@ -82,20 +86,27 @@ def make_plan(
             kept = plan.networks.where(plan.networks.total(1.0 * (merged != NONE)) == 0)
             plans.add(plan_groups(study, scenario, tables, merged, work, plans.start(0.05), kept))
 
-    part = plans.start()
-    if is_left.any():
-        rest, its_work = _only(study, work, is_left)
-        found = distance_groups(rest, scenario, its_work, part.part(0, 0.35))
-        label[is_left] = with_compulsory_groups(
-            rest, tables, its_work, found, False, part.part(0.35, 0.35)
-        )
-    plans.add(plan_groups(study, scenario, tables, label, work, part.part(0.35, 1), densified))
+    if has_baseline:
+        part = plans.start()
+        if is_left.any():
+            rest, its_work = _only(study, work, is_left)
+            found = distance_groups(rest, scenario, its_work, part.part(0, 0.35))
+            label[is_left] = with_compulsory_groups(
+                rest, tables, its_work, found, False, part.part(0.35, 0.35)
+            )
+        plans.add(plan_groups(study, scenario, tables, label, work, part.part(0.35, 1), densified))
 
     plan = plans.cheapest()
     warn_of_unserved(plan, progress)
     warn_of_broken_caps(plan, progress)
     log_rollout(plan, progress)
     return plan
+
+
+def _baseline_could_win(consumers: int, tables: SupplyCostTables) -> bool:
+    """Luck can favour RElect_MGEC in a small study, and so can hydro, which the search ignores."""
+    is_small = consumers <= tables.scenario.offgrid.baseline_consumers
+    return is_small or len(tables.resources.hydro) > 0
 
 
 def _only(study: Study, work: Workspace, kept: BoolArray) -> tuple[Study, Workspace]:

@@ -53,3 +53,9 @@ class Offgrid(Section):
         f"{CILLER}, table D.4",
         choices=("logarithmic", "linear"),
     )
+    baseline_consumers: int = setting(
+        50_000,
+        "",
+        "Most consumers for which least cost also makes the plans that it must not exceed",
+        high=1e9,
+    )

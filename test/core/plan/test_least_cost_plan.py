@@ -103,6 +103,12 @@ def test_a_cheaper_baseline_wins_and_only_the_winner_is_heard(monkeypatch):
     assert heard == ["cheap"]
 
 
+def test_a_large_study_gets_no_baseline(monkeypatch):
+    monkeypatch.setattr(pipeline, "least_cost_groups", lambda *_: np.full(len(PLACE), NONE))
+    large = changed(SCENARIO, {"offgrid": {"baseline_consumers": len(PLACE) - 1}})
+    assert not len(make_plan(STUDY, large).networks)
+
+
 def test_the_local_work_can_be_sent_elsewhere():
     river = Shapes.from_paths(Kind.LINE, [[np.array([[0.0, 2000], [10, 3000]])]])
     study = replace(STUDY, barriers=Barriers(river))
