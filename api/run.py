@@ -87,6 +87,7 @@ def plan(
     first_year: int | None = None,
     priority: str = "",
     population_growth: float | None = None,
+    workers: int | None = None,
 ) -> Result:
     """Decide who gets the grid, a mini-grid or a stand-alone system, and design and price each.
 
@@ -109,6 +110,7 @@ def plan(
         targets: Percent with power by year, as "2028:60, 2030:100" or {2028: 60, 2030: 100}.
         budget: The most to invest in a year, or a list by year whose last value repeats.
         crs: That of arrays, tables and layers that have none. Degrees on WGS 84 need none.
+        workers: The most processes that solve a large study's parts. By default, one a core.
         progress: Whether to show a bar and the log on standard error.
 
     Raises:

@@ -126,6 +126,9 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("buildings", nargs="?", help="a layer with a point or a footprint for each consumer")
     add("output", type=Path, help="a plan file (.gpkg), or a folder for CSV layers and report.html")
+    add(
+        "--workers", type=int, metavar="N", help="processes for a large study (default: one a core)"
+    )
     add("--scenario", metavar="JSON", help="the settings that differ from the defaults")
     add(
         "--set",
@@ -155,7 +158,8 @@ def _parser() -> argparse.ArgumentParser:
     years("--budget", type=float, metavar="N", help="the most to invest in a year")
     years("--first-year", type=int, metavar="YEAR", help="the first year of building")
     years("--population-growth", type=float, metavar="PCT", help="new households, percent a year")
-    # Short for --class-field before there was --class-by-roof.
+    # These were short for one flag before there were --class-by-roof and --workers.
+    add("--work", dest="work_folder", help=argparse.SUPPRESS)
     add("--class", dest="class_field", help=argparse.SUPPRESS)
     return parser
 

@@ -95,6 +95,11 @@ class RadialTree:
         return self.nearest_upstream(self.is_root)
 
     @cached_property
+    def feeder(self) -> IntArray:
+        """Each node's feeder head: the node above it that hangs on its root. A root has itself."""
+        return self.nearest_upstream(self.is_root | self.is_root[self.parent])
+
+    @cached_property
     def leaves_first(self) -> IntArray:
         """The nodes, each before its parent."""
         return np.argsort(-self.sum_upstream(np.ones(len(self))), kind="stable")

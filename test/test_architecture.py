@@ -44,9 +44,20 @@ def test_core_imports_only_earlier_stages_and_no_gui():
                 assert rank(name[2]) <= own, (path, name)
 
 
-@pytest.mark.parametrize("banned", ["PyQt5", "PyQt6", "multiprocessing", "pickle"])
+@pytest.mark.parametrize("banned", ["PyQt5", "PyQt6", "pickle"])
 def test_shipped_code_avoids(banned):
     assert not [path for path in SHIPPED if any(name[0] == banned for name in imports(path))]
+
+
+def test_one_module_starts_processes_and_not_by_multiprocessing():
+    """Inside QGIS, multiprocessing would start more copies of QGIS."""
+    found = {
+        (path.name, *name[:2])
+        for path in SHIPPED
+        for name in imports(path)
+        if name[0] in ("multiprocessing", "subprocess")
+    }
+    assert found == {("worker.py", "subprocess"), ("worker.py", "multiprocessing", "connection")}
 
 
 def test_one_module_calls_proj():

@@ -22,7 +22,17 @@ def parts_parameters() -> list[Any]:
         p.helped(
             QgsProcessingParameterString("SCHEDULER", "Dask scheduler's address", optional=True),
             "Such as tcp://127.0.0.1:8786, on a trusted network only. Its workers solve the parts "
-            "of a large study. Unset, they are solved in QGIS, with the same result.",
+            "of a large study. Unset, they are solved on this machine, with the same result.",
+        ),
+        p.number(
+            "WORKERS",
+            "Worker processes",
+            "How many parts of a large study this machine solves at once, in about 0.5 GB each. "
+            "Unset, one for each core. With 1, QGIS solves them itself. The result is the same.",
+            None,
+            1,
+            1024,
+            whole=True,
         ),
         p.helped(
             QgsProcessingParameterFile("WORK_FOLDER", "Work folder", folder, optional=True),

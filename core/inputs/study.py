@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -62,5 +63,7 @@ def open_work(job: Inputs, homes: Homes) -> Iterator[Workspace]:
         raise InputError(
             "A population raster has no fields; unset REGION_FIELD, or give buildings."
         )
-    with open_runner(job.text("SCHEDULER"), job.text("WORK_FOLDER"), job.progress) as runner:
+    workers = math.ceil(job.number("WORKERS")) if job.is_set("WORKERS") else 0
+    scheduler, folder = job.text("SCHEDULER"), job.text("WORK_FOLDER")
+    with open_runner(scheduler, folder, job.progress, workers) as runner:
         yield Workspace(runner, region)

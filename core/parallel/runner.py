@@ -18,7 +18,12 @@ from ..progress import SILENT, Progress
 from .dask_executor import connected
 from .executor import Executor, InProcess, Order, Task
 from .fingerprint import fingerprint, versions
+from .interpreter import usable_cores
+from .pool import LocalPool
 from .store import Store
+
+FEWEST_FOR_WORKERS = 5000
+"""A stage of fewer rows is done before a worker process has started."""
 
 
 @dataclass
@@ -32,6 +37,8 @@ class Runner:
     solved: int = 0
     resumed: int = 0
     """The numbers of parts solved, and read back from the store, so far."""
+    pool: LocalPool | None = None
+    """Takes the executor's place in stages that are large enough to share."""
 
     def map(
         self,
@@ -59,7 +66,7 @@ class Runner:
                         continue
                 yield number, data, share
 
-        for number, result in self.executor.run(task, orders(), progress):
+        for number, result in self.executor_for(parts).run(task, orders(), progress):
             results[number] = result
             self.solved += 1
             if store:
@@ -67,14 +74,19 @@ class Runner:
             progress.step(starts[len(results)])
         return [results[number] for number in range(len(parts))]
 
+    def executor_for(self, parts: Sequence[IntArray]) -> Executor:
+        is_large = len(parts) > 1 and sum(map(len, parts)) >= FEWEST_FOR_WORKERS
+        return self.pool if self.pool and is_large else self.executor
+
 
 @contextmanager
 def open_runner(
-    scheduler: str = "", folder: str = "", progress: Progress = SILENT
+    scheduler: str = "", folder: str = "", progress: Progress = SILENT, workers: int = 0
 ) -> Iterator[Runner]:
-    """A runner on a Dask `scheduler` or else in this process, which keeps its parts in `folder`.
+    """A runner on a Dask `scheduler` or else on this machine, which keeps its parts in `folder`.
 
-    Without a folder they go to the user's cache, until the `with` block has ended well.
+    Without a folder they go to the user's cache, until the `with` block has ended well. `workers`
+    is the most processes to solve parts here: 0 for one a core, and 1 for this process alone.
     """
     path = Path(folder) if folder else cache_folder() / "parts"
     if folder:
@@ -86,6 +98,9 @@ def open_runner(
         runner = Runner(store=store, fewest_kept=1 if folder else 2)
         if scheduler.strip():
             runner.executor = stack.enter_context(connected(scheduler.strip(), progress))
+        elif (size := workers or usable_cores()) > 1:
+            runner.pool = LocalPool(size)
+            stack.callback(runner.pool.close)
         yield runner
     if runner.resumed:
         total = runner.resumed + runner.solved

@@ -127,7 +127,7 @@ def _review(
 ) -> tuple[Terms, BoolArray, BoolArray]:
     """The terms of the next turn, the networks that break a rule, and those past mending."""
     lv, network, has_line = catalogue.lv, wiring.network, wiring.length_m > 0
-    feeder = tree.nearest_upstream(tree.is_root | tree.is_root[tree.parent])
+    feeder = tree.feeder
 
     def anywhere(marked: BoolArray) -> BoolArray:
         return any_by_label(network, marked, count)

@@ -59,7 +59,7 @@ class ExistingSupply:
     def feeder(self) -> IntArray:
         """Each node's first node after the transformer; a transformer is its own."""
         tree = self.tree
-        return tree.nearest_upstream(tree.is_root | tree.is_root[tree.parent])
+        return tree.feeder
 
     def has_power(self, consumers: int) -> BoolArray:
         marked = np.zeros(consumers, dtype=bool)
