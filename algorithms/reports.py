@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import base64
+import io
 import re
 from functools import cache, partial
 from typing import Any, Callable
 
+from qgis.core import QgsProcessing
 from qgis.PyQt.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QFont, QImage, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 
@@ -15,8 +17,11 @@ from ..core.plan.model import Plan
 from ..core.progress import Progress
 from ..core.report.pages.plan import plan_report, workbook_tables
 from ..core.report.table import Table
+from ..core.report.workbook import write_xlsx
 from . import parameters as p
 from .job import Job
+from .language import in_users_language
+from .layers.destinations import parameter_text
 
 _SCREEN_DPI = 96
 _MARGIN_MM = 15
@@ -54,11 +59,45 @@ def write_reports(
                 f"There is no cluster {wanted} to report on; the plan has {len(ids):,}."
             )
         cluster = ids.index(wanted)
-    html = cache(lambda: plan_report(plan, job.warnings, cluster, progress.part(0, 0.6)))
-    job.outputs.write_text("REPORT", html)
-    job.outputs.write_bytes("REPORT_PDF", lambda: as_pdf(html()))
+    write_page(job, lambda: plan_report(plan, job.warnings, cluster, progress.part(0, 0.6)))
     sheets = sheets or partial(workbook_tables, plan)
     job.outputs.write_workbook("WORKBOOK", sheets, progress.part(0.6, 1))
+
+
+def write_page(job: Job, page: Callable[[], str]) -> None:
+    """Write REPORT and REPORT_PDF, where they are wanted, in the user's language."""
+    html = cache(page)
+    with in_users_language():
+        job.outputs.write_text("REPORT", html)
+        job.outputs.write_bytes("REPORT_PDF", lambda: as_pdf(html()))
+
+
+def write_workbook(
+    job: Job,
+    tables: Callable[[], dict[str, Table]],
+    currency: str,
+    progress: Progress,
+    for_programs: Callable[[], dict[str, Table]] | None = None,
+) -> None:
+    """Write WORKBOOK, if it is wanted, in the user's language: see `write_xlsx`.
+
+    An .ods file gets the plain tables, under their fields' names.
+    """
+
+    def xlsx() -> bytes:
+        file = io.BytesIO()
+        with in_users_language():
+            write_xlsx(file, tables(), currency, progress, (for_programs or dict)())
+        return file.getvalue()
+
+    def plain() -> dict[str, Table]:
+        return {title: Table(one.columns) for title, one in (for_programs or tables)().items()}
+
+    path = parameter_text(job.parameters.get("WORKBOOK"), job.context)
+    if path == QgsProcessing.TEMPORARY_OUTPUT or path.lower().endswith(".xlsx"):
+        job.outputs.write_bytes("WORKBOOK", xlsx)
+    else:
+        job.outputs.write_workbook("WORKBOOK", plain, progress)
 
 
 def as_pdf(html: str) -> bytes:

@@ -22,6 +22,8 @@ class Column:
     name: str
     label: str
     values: NDArray[Any]
+    unit: str = ""
+    """Of money, such as ¤ or ¤/kWh. Any other unit is part of the label."""
 
     def __post_init__(self) -> None:
         if len(self.name) > MOST_NAME_CHARACTERS:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...resources import RESOURCES
+from ...text.language import language, number, percent, tr
 
 _ENTRIES_A_BAND = 13
 
@@ -18,7 +18,9 @@ def render(template: str, **values: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(RESOURCES / "templates"), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters.update(number=_number, setting=describe_value, catalogue=_catalogue)
+    environment.globals.update(tr=tr, language=language())
+    environment.filters.update(number=number, percent=percent, tr=tr)
+    environment.filters.update(setting=describe_value, catalogue=_catalogue)
     return environment.get_template(template).render(**values)
 
 
@@ -34,10 +36,6 @@ def describe_value(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _number(value: float, decimals: int = 0) -> str:
-    return f"{value:,.{decimals}f}" if math.isfinite(value) else "\N{EN DASH}"
 
 
 def _catalogue(value: Any) -> list[list[str]]:
