@@ -3,9 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import Enum
 from typing import Callable
 
 from .errors import Cancelled
+
+
+class Stage(Enum):
+    """What a long run is doing, in the words that the user sees."""
+
+    READING = "Reading the inputs"
+    SUPPLY = "Sizing and pricing off-grid supply"
+    EXISTING = "Connecting homes to existing transformers"
+    GROUPING = "Grouping the consumers by cost"
+    BASELINE = "Grouping the consumers by distance"
+    LV = "Designing the LV networks"
+    PRICING = "Routing the grid and choosing each supply"
+    RECOSTING = "Designing and pricing the edits"
+    REPORTING = "Writing the report"
+    WRITING = "Writing the layers"
 
 
 def _ignore(_: object) -> None:
@@ -22,6 +38,12 @@ class Progress:
     is_cancelled: Callable[[], bool] = bool
     start: float = 0.0
     end: float = 1.0
+    on_stage: Callable[[str], None] = _ignore
+
+    def stage(self, stage: Stage) -> Progress:
+        """Say what starts now. Returns this progress, to hand to that work."""
+        self.on_stage(stage.value)
+        return self
 
     def check(self) -> None:
         """Raise `Cancelled` if the user asked to stop."""
