@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from enum import Enum
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import Cancelled, ElectriplanError
 from ..core.resources import RESOURCES
-from .job import Job
 from .language import tr, translate_parameter
-from .layers.opening import checkable, table_crs_parameters
 from .manual import PAGES, page_url
+from .table_parameters import table_crs_parameters
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class Group(Enum):
@@ -30,7 +33,8 @@ class Group(Enum):
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass sets the constants and writes `declare` and `execute`.
 
-    The provider finds it in the module that is named after its `ID`.
+    The provider finds it in the module that is named after its `ID`. QGIS loads that module at
+    every start, so it imports the stages and `layers` inside the functions that use them.
     """
 
     ID = ""
@@ -83,11 +87,20 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(definition)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        from .layers.opening import checkable
+
         return super().checkParameterValues(checkable(self, parameters), context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        # This is the main thread. Imported on a pooled one, pyproj would leave a freed context.
+        import_module(".job", __package__)
+        return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
+        from .job import Job
+
         job = Job(self, parameters, context, feedback)
         try:
             with job.outputs:

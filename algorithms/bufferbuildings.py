@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError
-from ..core.inputs.layers import Places
-from ..core.report.tables import settlements as tables
-from ..core.settlements.buffering import buffer_settlements
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.population import household_size
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.inputs.layers import Places
+    from .job import Job
 
 
 class BufferBuildings(Algorithm):
@@ -79,6 +79,9 @@ class BufferBuildings(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.tables import settlements as tables
+        from ..core.settlements.buffering import buffer_settlements
+
         size, progress = job.scenario().clustering.people_per_household, job.progress
         places = job.places("INPUT", progress.part(0, 0.3))
         roof_m2, is_sure = _roof_m2(job, places), _is_sure(job, places)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.report.tables import settlements as tables
-from ..core.settlements.buffering import buffer_settlements
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs import population as inputs
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _USUAL_DISTANCE_M = 50
 
@@ -68,6 +68,9 @@ class BufferPopulation(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.tables import settlements as tables
+        from ..core.settlements.buffering import buffer_settlements
+
         progress = job.progress
         population = inputs.read_population(job, progress.part(0, 0.3))
         people = population.people

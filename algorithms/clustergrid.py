@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import NONE, IntArray
 from ..core.errors import InputError
-from ..core.grid.cluster_grids import design_cluster_grids
-from ..core.grid.terrain.ground import Ground
-from ..core.inputs.layers import Places
-from ..core.inputs.study import read_surface
-from ..core.report.tables import terrain as tables
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.inputs.layers import Places
+    from .job import Job
 
 _PEOPLE_FIELDS = ("people", "population", "pop")
 
@@ -85,6 +83,11 @@ class ClusterGrid(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.grid.cluster_grids import design_cluster_grids
+        from ..core.grid.terrain.ground import Ground
+        from ..core.inputs.study import read_surface
+        from ..core.report.tables import terrain as tables
+
         terrain, progress = job.scenario().terrain, job.progress
         points = job.places("INPUT", progress.part(0, 0.1))
         label, ids = _clusters(points, job.text("CLUSTER_FIELD") or "cluster_id")

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.report.pages.sensitivity import sensitivity_report, sensitivity_table
-from ..core.settlements.sensitivity import study_sensitivity
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs import population as inputs
 from .inputs.lists import number_list, read_numbers
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class ClusterSensitivity(Algorithm):
@@ -57,6 +57,9 @@ class ClusterSensitivity(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.pages.sensitivity import sensitivity_report, sensitivity_table
+        from ..core.settlements.sensitivity import study_sensitivity
+
         progress = job.progress
         eps_m = read_numbers(job.text("EPS_VALUES"), "EPS_VALUES", 0.01, 1e6)
         min_people = read_numbers(job.text("MIN_PTS_VALUES"), "MIN_PTS_VALUES", 0.001)

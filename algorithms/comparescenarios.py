@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.inputs.homes import read_homes
-from ..core.inputs.study import read_study
-from ..core.plan.assumptions import ranged_assumptions
-from ..core.plan.model import Method
-from ..core.plan.pipeline import make_plan
-from ..core.plan.sweep import DEMAND, Outcome, list_cases, sweep
+from ..core.choices import DEMAND
 from ..core.progress import Progress
-from ..core.report.field_check import warn_of_unusual_figures
-from ..core.report.pages import sweep as report
-from ..core.report.pages.tornado import ranking_table
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.existing import existing_parameters
 from .inputs.lists import number_list, read_numbers
 from .inputs.scenarios import read_scenarios, scenario_files
 from .inputs.study import study_parameters
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.plan.sweep import Outcome
+    from ..core.report.pages import sweep as report
+    from .job import Job
 
 _SWEPT = {
     "FUEL_PRICES": ("diesel.fuel_cost_l", "Fuel price", "Fuel prices (currency/l)"),
@@ -102,6 +98,15 @@ class CompareScenarios(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.inputs.homes import read_homes
+        from ..core.inputs.study import read_study
+        from ..core.plan.assumptions import ranged_assumptions
+        from ..core.plan.model import Method
+        from ..core.plan.pipeline import make_plan
+        from ..core.plan.sweep import Outcome, list_cases, sweep
+        from ..core.report.pages import sweep as report
+        from ..core.report.pages.tornado import ranking_table
+
         scenario, progress = job.scenario(), job.progress
         values = {_SWEPT[name][0]: read_numbers(job.text(name), name, 0) for name in _SWEPT}
         files, ranks = read_scenarios(job, "SCENARIOS", scenario), job.switch("RANK")
@@ -138,6 +143,8 @@ class CompareScenarios(Algorithm):
 
 
 def _log(result: report.Sweep, progress: Progress) -> None:
+    from ..core.report.field_check import warn_of_unusual_figures
+
     for title, totals, changed in zip(result.titles, result.totals, result.changed):
         progress.info(
             f"{title}: {totals[-1].investment:,.0f} to invest, {totals[-1].cash_yr:,.0f} a year in "

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import NONE
 from ..core.errors import InputError
-from ..core.report.tables import settlements as tables
-from ..core.settlements.density import dense_settlements
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs import population as inputs
 from .inputs.lists import number_list, read_numbers
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class Dbscan(Algorithm):
@@ -58,6 +58,9 @@ class Dbscan(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.tables import settlements as tables
+        from ..core.settlements.density import dense_settlements
+
         progress, eps_m, merged_ids = job.progress, job.number("EPS"), _merged_ids(job)
         population = inputs.read_population(job, progress.part(0, 0.2))
         people, cells = population.people, population.cells

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFolderDestination
 
+from ..core.choices import PAPERS_MM
 from ..core.errors import InputError
-from ..core.export.contents import Contents
-from ..core.export.folder import write_folder
-from ..core.export.formats import Files, Format, data_files, sheet_files, warn_of_leftovers
-from ..core.export.sheets.page import PAPERS_MM
-from ..core.planfile.reading import read_plan_file
 from . import parameters as p
 from .base import Algorithm, Group
-from .job import Job
 from .layers.destinations import Location
-from .layers.loaded import layers_at
-from .layers.pdf_pages import pdf_of_pages
-from .layers.plan_project import plan_crs
+
+if TYPE_CHECKING:
+    from ..core.export.contents import Contents
+    from ..core.export.formats import Files
+    from .job import Job
 
 
 class ExportPlan(Algorithm):
@@ -70,6 +67,13 @@ class ExportPlan(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.export.contents import Contents
+        from ..core.export.folder import write_folder
+        from ..core.export.formats import Format, data_files, sheet_files, warn_of_leftovers
+        from ..core.planfile.reading import read_plan_file
+        from .layers.loaded import layers_at
+        from .layers.pdf_pages import pdf_of_pages
+
         progress, form = job.progress, Format(job.choice("FORMAT"))
         file = read_plan_file(job.value("File", "PLAN").split("|")[0])
         for layer in layers_at(job.context.project(), Location(file.path)):
@@ -102,5 +106,7 @@ class ExportPlan(Algorithm):
 
 def _projection_file(contents: Contents) -> Files:
     """A DXF cannot say what its CRS is, so GIS programs look for this beside it."""
+    from .layers.plan_project import plan_crs
+
     variant = QgsCoordinateReferenceSystem.WktVariant.WKT1_ESRI
     yield f"{contents.name}.prj", plan_crs(contents.crs).toWkt(variant).encode()

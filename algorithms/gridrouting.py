@@ -3,19 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..core.choices import GROUP_DISTANCE_M, LINKAGES
 from ..core.errors import InputError
-from ..core.grid.extend import Selection
-from ..core.grid.routing.grouping import LINKAGES, Grouping
-from ..core.grid.routing.router import make_router
-from ..core.grid.selection.milp import check_milp
-from ..core.grid.villages import supply_villages
-from ..core.inputs.grid import read_grid
-from ..core.inputs.study import read_surface
-from ..core.report.pages.routing import routing_report
-from ..core.report.tables import villages as tables
-from ..core.report.tables.lines import mv_table, substation_table
 from ..core.scenario.finance import Finance
 from ..core.scenario.keys import with_settings
 from ..core.scenario.model import Scenario
@@ -23,9 +14,10 @@ from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs import grid as grid_inputs
-from .inputs.extents import passed_on, read_extents
 from .inputs.villages import demand_parameters, minigrid_parameters, read_villages
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _SELECTIONS = ("Least cost", "Published iteration", "Connect all", "MILP")
 _LIMITS = ("Automatic", "On", "Off")
@@ -88,6 +80,18 @@ class GridRouting(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.grid.extend import Selection
+        from ..core.grid.routing.grouping import Grouping
+        from ..core.grid.routing.router import make_router
+        from ..core.grid.selection.milp import check_milp
+        from ..core.grid.villages import supply_villages
+        from ..core.inputs.grid import read_grid
+        from ..core.inputs.study import read_surface
+        from ..core.report.pages.routing import routing_report
+        from ..core.report.tables import villages as tables
+        from ..core.report.tables.lines import mv_table, substation_table
+        from .inputs.extents import passed_on, read_extents
+
         scenario, progress = _scenario(job), job.progress
         selection = Selection(job.choice("SELECTION"))
         places = job.places("VILLAGES", progress.part(0, 0.1))
@@ -188,7 +192,7 @@ def _method() -> list[Any]:
             "GROUP_DISTANCE",
             "Grouping distance (m)",
             "Three or more villages this close share one connection.",
-            Grouping.distance_m,
+            GROUP_DISTANCE_M,
         ),
         p.choice(
             "LINKAGE",

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
-from ..core.geometry.shapes import Kind
-from ..core.inputs.layers import ShapeLayer
-from ..core.report.tables import hydro as tables
 from ..core.scenario.resources import Rivers
-from ..core.supply.resources.flows import by_season, reach_key, read_flows
-from ..core.supply.resources.hydro import find_sites
-from ..core.supply.resources.model import yearly_mean
 from . import parameters as p
 from .base import Algorithm, Group
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.inputs.layers import ShapeLayer
+    from .job import Job
 
 _HYDRORIVERS_FLOW, _HYDRORIVERS_ID = "DIS_AV_CMS", "HYRIV_ID"
 
@@ -75,6 +72,11 @@ class HydroPotential(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.geometry.shapes import Kind
+        from ..core.report.tables import hydro as tables
+        from ..core.supply.resources.hydro import find_sites
+        from ..core.supply.resources.model import yearly_mean
+
         rivers, progress = job.scenario().rivers, job.progress
         frame = job.locate_on_layer("RIVERS")
         layer = job.layers("RIVERS", (Kind.LINE,), frame)[0]
@@ -107,6 +109,8 @@ class HydroPotential(Algorithm):
 
 def _flows(job: Job, layer: ShapeLayer, rivers: Rivers) -> tuple[list[str], FloatArray]:
     """Each feature's reach and monthly flows."""
+    from ..core.supply.resources.flows import by_season, reach_key, read_flows
+
     progress = job.progress
 
     def field(parameter: str, usual: str) -> str:

@@ -18,12 +18,13 @@ from ..core.scenario.model import Scenario
 from ..core.scenario.slips import warn_of_slips
 from ..core.text.delimited import TextTable
 from ..core.text.located import NamedColumns
-from .layers.opening import X_COLUMN, Y_COLUMN, open_source
+from .layers.opening import open_source
 from .layers.rasters import RasterFile
-from .layers.sources import TABLE_CRS, is_null
+from .layers.sources import is_null
 from .layers.tables import layer_table, read_sheets
 from .layers.writing import Outputs
 from .parameters import default_setting
+from .table_parameters import TABLE_CRS, X_COLUMN, Y_COLUMN
 
 
 class Job(Inputs):

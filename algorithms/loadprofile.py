@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..core.demand.ramp.result import Community
-from ..core.demand.ramp.table import read_appliances
 from ..core.errors import InputError
-from ..core.inputs.resources import stated
-from ..core.report.tables.demand import class_table
 from ..core.scenario.files import scenario_json
-from ..core.series.loads import read_load_table
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.resources import TABLE_FILES, column_parameters
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.demand.ramp.result import Community
+    from .job import Job
 
 _CSV = "CSV files (*.csv)"
 
@@ -87,6 +85,8 @@ class LoadProfile(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.tables.demand import class_table
+
         scenario, progress = job.scenario(), job.progress
         community = _community(job)
         energy_kwh_day = float(24 * community.hourly_kw.mean())
@@ -108,6 +108,11 @@ class LoadProfile(Algorithm):
 
 
 def _community(job: Job) -> Community:
+    from ..core.demand.ramp.result import Community
+    from ..core.demand.ramp.table import read_appliances
+    from ..core.inputs.resources import stated
+    from ..core.series.loads import read_load_table
+
     progress = job.progress.part(0, 0.9)
     if job.is_set("APPLIANCES") == job.is_set("RAMP_RESULT"):
         raise InputError("Give either an appliance table or a RAMP result.")

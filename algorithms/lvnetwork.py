@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.arrays import NONE, FloatArray, IntArray
-from ..core.geometry.footprints import Footprints
-from ..core.geometry.segments import NO_SEGMENTS
-from ..core.geometry.shapes import Kind
-from ..core.inputs.homes import read_consumers
-from ..core.lv.crossings import uncrossed
-from ..core.lv.design import design_networks
-from ..core.lv.layout.siting import share_sites
-from ..core.lv.model import LvDesigns
 from ..core.progress import Progress
-from ..core.report.table import Column
-from ..core.report.tables import lv as tables
 from ..core.scenario.keys import with_settings
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs.groups import grouped_consumers, read_groups
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.geometry.footprints import Footprints
+    from ..core.lv.model import LvDesigns
+    from .job import Job
 
 
 class LvNetwork(Algorithm):
@@ -82,6 +76,16 @@ class LvNetwork(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.geometry.footprints import Footprints
+        from ..core.geometry.segments import NO_SEGMENTS
+        from ..core.geometry.shapes import Kind
+        from ..core.inputs.homes import read_consumers
+        from ..core.lv.crossings import uncrossed
+        from ..core.lv.design import design_networks
+        from ..core.lv.layout.siting import share_sites
+        from ..core.report.table import Column
+        from ..core.report.tables import lv as tables
+
         # Every network here stands on a transformer, whatever a plan would be offered.
         scenario, progress = with_settings(job.scenario(), {"options.grid": True}), job.progress
         places = job.places("INPUT", progress.part(0, 0.1), with_footprints=True)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..core.clustering.mgec import mgec
-from ..core.report.tables import clusters as tables
 from ..core.text.units import POWER_W
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs.variants import variant_choice, variant_settings
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class Mgec(Algorithm):
@@ -39,6 +39,9 @@ class Mgec(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.clustering.mgec import mgec
+        from ..core.report.tables import clusters as tables
+
         scenario, progress = job.scenario(), job.progress
         places = job.places("INPUT", progress.part(0, 0.15))
         power_w = places.numbers(

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import NONE
-from ..core.inputs.homes import read_consumers
-from ..core.lv.estimator.check import check_estimator, share_within_pct
-from ..core.lv.estimator.metrics import network_metrics
-from ..core.lv.estimator.model import fit_estimator, make_designer
-from ..core.lv.layout.graph import demand_centres
-from ..core.report.pages import estimates as tables
-from ..core.report.table import Column
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.groups import grouped_consumers, read_groups
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class NetworkCost(Algorithm):
@@ -60,6 +55,14 @@ class NetworkCost(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.inputs.homes import read_consumers
+        from ..core.lv.estimator.check import check_estimator, share_within_pct
+        from ..core.lv.estimator.metrics import network_metrics
+        from ..core.lv.estimator.model import fit_estimator, make_designer
+        from ..core.lv.layout.graph import demand_centres
+        from ..core.report.pages import estimates as tables
+        from ..core.report.table import Column
+
         scenario, progress = job.scenario(), job.progress
         places = job.places("INPUT", progress.part(0, 0.2))
         consumers = read_consumers(job, places, scenario)

@@ -3,33 +3,19 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterBoolean
 
-from ..core.geometry.footprints import Footprints
-from ..core.inputs.homes import read_consumers
-from ..core.inputs.resources import read_resources
-from ..core.plan.caps import warn_of_unserved
-from ..core.plan.model import Study
-from ..core.plan.offgrid_methods import OffgridMethod, OffgridPlanner
-from ..core.plan.pipeline import study_cost_tables
-from ..core.report.field_check import warn_of_unusual_figures
-from ..core.report.pages.offgrid import (
-    METHOD_TITLES,
-    cost_table,
-    curve_table,
-    offgrid_report,
-    size_table,
-)
-from ..core.report.summary import summary_lines
-from ..core.report.tables import plan as tables
+from ..core.choices import METHOD_TITLES
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs.demand import consumer_parameters
 from .inputs.resources import resource_parameters
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class OffgridClustering(Algorithm):
@@ -100,6 +86,18 @@ class OffgridClustering(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.geometry.footprints import Footprints
+        from ..core.inputs.homes import read_consumers
+        from ..core.inputs.resources import read_resources
+        from ..core.plan.caps import warn_of_unserved
+        from ..core.plan.model import Study
+        from ..core.plan.offgrid_methods import OffgridMethod, OffgridPlanner
+        from ..core.plan.pipeline import study_cost_tables
+        from ..core.report.field_check import warn_of_unusual_figures
+        from ..core.report.pages.offgrid import cost_table, curve_table, offgrid_report, size_table
+        from ..core.report.summary import summary_lines
+        from ..core.report.tables import plan as tables
+
         scenario, progress = job.scenario(), job.progress
         places = job.places("INPUT", progress.part(0, 0.03), with_footprints=True)
         frame, consumers = places.frame, read_consumers(job, places, scenario)

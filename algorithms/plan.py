@@ -3,17 +3,8 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..core.inputs.areas import with_areas
-from ..core.inputs.homes import read_homes
-from ..core.inputs.study import open_work, read_study
-from ..core.plan.model import Method
-from ..core.plan.pipeline import make_plan
-from ..core.planfile.writing import Contents
-from ..core.report.field_check import warn_of_unusual_figures
-from ..core.report.summary import summary_lines
-from ..core.report.tables.plan_layers import PLAN_LAYERS
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
@@ -23,8 +14,10 @@ from .inputs.parts import parts_parameters
 from .inputs.rollout import rollout_outputs, rollout_parameters
 from .inputs.study import study_parameters
 from .inputs.variants import variant_choice, variant_settings
-from .job import Job
 from .reports import report_cluster, report_outputs, write_reports
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class Plan(Algorithm):
@@ -94,6 +87,16 @@ class Plan(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.inputs.areas import with_areas
+        from ..core.inputs.homes import read_homes
+        from ..core.inputs.study import open_work, read_study
+        from ..core.plan.model import Method
+        from ..core.plan.pipeline import make_plan
+        from ..core.planfile.writing import Contents
+        from ..core.report.field_check import warn_of_unusual_figures
+        from ..core.report.summary import summary_lines
+        from ..core.report.tables.plan_layers import PLAN_LAYERS
+
         scenario, progress = with_budget(job, job.scenario()), job.progress
         homes = read_homes(job, scenario, progress.part(0, 0.05))
         study = with_areas(job, homes, read_study(job, homes, scenario))

@@ -19,6 +19,8 @@ def algorithm_classes() -> list[type[Algorithm]]:
     """The algorithms of all modules in this folder."""
     classes = []
     for entry in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if entry.name == "job":  # It loads the core, which waits for the first run.
+            continue
         module = importlib.import_module(f".{entry.name}", __package__)
         for value in vars(module).values():
             is_algorithm = isinstance(value, type) and issubclass(value, Algorithm)

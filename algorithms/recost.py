@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
-from ..core.planfile.reading import read_plan_file
-from ..core.recost.run import recost
-from ..core.report.field_check import warn_of_unusual_figures
-from ..core.report.pages.plan import workbook_tables
-from ..core.report.summary import summary_lines
-from ..core.report.table import Table
 from . import parameters as p
 from .base import Algorithm, Group
-from .job import Job
 from .layers.destinations import Location
-from .layers.loaded import layers_at
-from .layers.plan_project import plan_crs
 from .reports import report_cluster, report_outputs, write_reports
+
+if TYPE_CHECKING:
+    from ..core.report.table import Table
+    from .job import Job
 
 _MOST_LOGGED = 20
 
@@ -55,6 +50,14 @@ class Recost(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.planfile.reading import read_plan_file
+        from ..core.recost.run import recost
+        from ..core.report.field_check import warn_of_unusual_figures
+        from ..core.report.pages.plan import workbook_tables
+        from ..core.report.summary import summary_lines
+        from .layers.loaded import layers_at
+        from .layers.plan_project import plan_crs
+
         path, progress = Path(job.value("File", "PLAN").split("|")[0]), job.progress
         for layer in layers_at(job.context.project(), Location(path)):
             if layer.isEditable() and layer.isModified():

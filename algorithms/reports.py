@@ -6,22 +6,22 @@ import base64
 import io
 import re
 from functools import cache, partial
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsProcessing
 from qgis.PyQt.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QFont, QImage, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 
 from ..core.errors import InputError
-from ..core.plan.model import Plan
 from ..core.progress import Progress
-from ..core.report.pages.plan import plan_report, workbook_tables
-from ..core.report.table import Table
-from ..core.report.workbook import write_xlsx
 from . import parameters as p
-from .job import Job
 from .language import in_users_language
 from .layers.destinations import parameter_text
+
+if TYPE_CHECKING:
+    from ..core.plan.model import Plan
+    from ..core.report.table import Table
+    from .job import Job
 
 _SCREEN_DPI = 96
 _MARGIN_MM = 15
@@ -51,6 +51,8 @@ def write_reports(
     job: Job, plan: Plan, progress: Progress, sheets: Callable[[], dict[str, Table]] | None = None
 ) -> None:
     """`sheets` makes the workbook's, where they are not the plan's usual ones."""
+    from ..core.report.pages.plan import plan_report, workbook_tables
+
     cluster = None
     if job.is_set("REPORT_CLUSTER"):
         ids, wanted = plan.cluster_id.tolist(), job.integer("REPORT_CLUSTER")
@@ -83,6 +85,8 @@ def write_workbook(
 
     An .ods file gets the plain tables, under their fields' names.
     """
+    from ..core.report.table import Table
+    from ..core.report.workbook import write_xlsx
 
     def xlsx() -> bytes:
         file = io.BytesIO()

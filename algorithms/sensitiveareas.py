@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
+from ..core.choices import LEAST_SETBACK_M
 from ..core.errors import InputError
-from ..core.geometry.shapes import Kind
-from ..core.report.tables.settlements import sensitive_area_table
-from ..core.settlements.restricted import LEAST_SETBACK_M, Restriction, sensitive_areas
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.lists import number_list, read_numbers
-from .job import Job
+
+if TYPE_CHECKING:
+    from .job import Job
 
 
 class SensitiveAreas(Algorithm):
@@ -45,6 +45,10 @@ class SensitiveAreas(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.geometry.shapes import Kind
+        from ..core.report.tables.settlements import sensitive_area_table
+        from ..core.settlements.restricted import Restriction, sensitive_areas
+
         progress = job.progress
         setbacks_m = read_numbers(job.text("SETBACKS"), "SETBACKS", 0, 100_000)
         frame = job.locate_on_layer("LAYERS")

@@ -2,19 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.arrays import FloatArray
-from ..core.inputs.resources import stated
-from ..core.report.pages.system import component_table, system_report
-from ..core.report.tables.options import dispatch_table
 from ..core.scenario.model import Scenario
 from ..core.scenario.options import BATTERY, DIESEL, HYDRO, PV, WIND
-from ..core.series.loads import read_load_table
-from ..core.supply.resources.sun import modelled_pv
-from ..core.supply.resources.wind import modelled_wind
-from ..core.supply.series import read_hydro, read_pv, read_wind
-from ..core.supply.single import Method, SizedSystem, size_system
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.resources import (
@@ -24,7 +16,10 @@ from .inputs.resources import (
     weather_column_parameters,
     wind_file,
 )
-from .job import Job
+
+if TYPE_CHECKING:
+    from ..core.supply.single import SizedSystem
+    from .job import Job
 
 _SWITCHES = {"USE_PV": PV, "USE_BATTERY": BATTERY, "USE_DIESEL": DIESEL}
 _NUMBERS = {
@@ -81,7 +76,7 @@ class SizeSystem(Algorithm):
                 "Method",
                 "How the sizes are chosen.",
                 ("Hourly search", "MILP on typical days"),
-                Method.SEARCH.value,
+                0,
             ),
             p.setting("MAX_UNSERVED", "Most unserved demand", "sizing.max_unserved_pct", True),
             p.setting("MIN_RENEWABLE", "Least renewable share", "sizing.min_renewable_pct", True),
@@ -127,6 +122,10 @@ class SizeSystem(Algorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.report.pages.system import component_table, system_report
+        from ..core.report.tables.options import dispatch_table
+        from ..core.supply.single import Method, size_system
+
         scenario, progress = job.scenario(), job.progress
         sized = size_system(
             _load(job),
@@ -152,6 +151,9 @@ class SizeSystem(Algorithm):
 
 
 def _load(job: Job) -> FloatArray:
+    from ..core.inputs.resources import stated
+    from ..core.series.loads import read_load_table
+
     given = stated(job, "LOAD")
     factor, step_min, offset_h = (
         job.number(name) if job.is_set(name) else None
@@ -169,12 +171,19 @@ def _load(job: Job) -> FloatArray:
 
 
 def _hydro(job: Job) -> FloatArray | None:
+    from ..core.inputs.resources import stated
+    from ..core.supply.series import read_hydro
+
     if not job.is_set("HYDRO"):
         return None
     return read_hydro(job.table("HYDRO"), job.progress.part(0, 0), stated(job, "HYDRO"))
 
 
 def _pv(job: Job, scenario: Scenario) -> FloatArray | None:
+    from ..core.inputs.resources import stated
+    from ..core.supply.resources.sun import modelled_pv
+    from ..core.supply.series import read_pv
+
     if not job.switch("USE_PV"):
         return None
     if job.is_set("PV"):
@@ -189,6 +198,10 @@ def _pv(job: Job, scenario: Scenario) -> FloatArray | None:
 
 
 def _wind(job: Job, scenario: Scenario) -> FloatArray | None:
+    from ..core.inputs.resources import stated
+    from ..core.supply.resources.wind import modelled_wind
+    from ..core.supply.series import read_wind
+
     wind = scenario.wind
     if job.is_set("WIND"):
         return read_wind(

@@ -96,22 +96,23 @@ def _write_points(path: Path, frame: Frame, xy: FloatArray) -> None:
 
 def _plan(folder: Path) -> tuple[dict[str, float], dict[str, float]]:
     """Processor seconds and peak GB by stage. The cache starts empty, so no earlier run helps."""
-    from electriplan.algorithms import plan
+    from electriplan.algorithms import reports
     from electriplan.algorithms.layers.writing import Outputs
+    from electriplan.core.inputs import homes
     from support import qgis
 
     os.environ["ELECTRIPLAN_CACHE"] = str(folder / "cache")
     qgis.start(folder / "profile")
     meter = StageMeter(_REST)
     for stage, owner, name in (
-        ("reading", plan, "read_homes"),
+        ("reading", homes, "read_homes"),
         ("look-up tables", core, "study_cost_tables"),
         ("initial groups", core, "initial_groups_in_parts"),
         ("least-cost search", core, "groups_in_parts"),
         ("RElect_MGEC", core, "distance_groups"),
         ("LV designs", core, "design_groups"),
         ("grid", options, "extend_grid"),
-        ("report", plan, "write_reports"),
+        ("report", reports, "write_reports"),
         ("writing", Outputs, "write_layers"),
     ):
         setattr(owner, name, meter.metered(getattr(owner, name), stage))

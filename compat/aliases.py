@@ -13,6 +13,9 @@ ALIASES: dict[str, str] = {
     "algorithms.inputs.study:read_homes": "core.inputs.homes:read_homes",
     "algorithms.inputs.study:read_study": "core.inputs.study:read_study",
     "algorithms.inputs.terrain": "core.inputs.study",
+    "algorithms.layers.opening:table_crs_parameters": (
+        "algorithms.table_parameters:table_crs_parameters"
+    ),
     "algorithms.layers.reading": "core.inputs.layers",
     "algorithms.layers.sources:Source": "core.inputs.sources:Source",
     "algorithms.layers.sources:crs_text": "algorithms.layers.geometries:crs_text",
@@ -22,6 +25,7 @@ ALIASES: dict[str, str] = {
     "core.attributes": "core.text.attributes",
     "core.cells": "core.text.cells",
     "core.cells:Cells": "core.text.cells:CellValues",
+    "core.clustering.variants:Variant": "core.choices:Variant",
     "core.command.__main__": "cli.__main__",
     "core.command.main": "cli.main",
     "core.command.reading": "compat.command",
@@ -44,6 +48,7 @@ ALIASES: dict[str, str] = {
     "core.grid.extension": "core.grid.lines",
     "core.grid.grafting": "core.grid.routing.grafting",
     "core.grid.grouping": "core.grid.routing.grouping",
+    "core.grid.grouping:LINKAGES": "core.choices:LINKAGES",
     "core.grid.least_cost": "core.grid.selection.least_cost",
     "core.grid.milp": "core.grid.selection.milp",
     "core.grid.moats": "core.grid.selection.primal_dual",

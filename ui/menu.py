@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtCore import QUrl
@@ -13,9 +13,11 @@ from ..algorithms.language import tr
 from ..algorithms.manual import page_url
 from ..algorithms.provider import ICON
 from ..core.resources import RESOURCES
-from .editor import ScenarioEditor
 from .plan_tools import PlanTools
-from .sample import SampleRun
+
+if TYPE_CHECKING:
+    from .editor import ScenarioEditor
+    from .sample import SampleRun
 
 _TITLE = "&Electriplan"
 
@@ -62,6 +64,8 @@ class Menu:
         QDesktopServices.openUrl(QUrl(page_url()))
 
     def _open_editor(self) -> None:
+        from .editor import ScenarioEditor
+
         if self.editor is None or not self.editor.isVisible():
             self.editor = ScenarioEditor(self.iface.mainWindow())
         self.editor.show()
@@ -81,5 +85,7 @@ class Menu:
         return open_model
 
     def _run_sample(self) -> None:
+        from .sample import SampleRun
+
         if self.sample is None or self.sample.is_done:
             self.sample = SampleRun(self.iface)

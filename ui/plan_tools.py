@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsApplication, QgsFeatureRequest, QgsProject
 from qgis.PyQt.QtCore import QModelIndex
@@ -17,13 +17,12 @@ from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu, QToolButton
 
 from ..algorithms.language import tr
 from ..algorithms.layers.destinations import Location, layer_location
-from ..algorithms.layers.loaded import layers_at
-from ..algorithms.layers.plan_group import open_plan
-from ..algorithms.layers.plan_looks import force_titles
 from ..algorithms.parameters import PLAN_FILES
 from ..core.errors import ElectriplanError, InputError
-from ..core.planfile.reading import PlanFile, read_plan_file
 from ..core.wording import some
+
+if TYPE_CHECKING:
+    from ..core.planfile.reading import PlanFile
 
 _TITLE = "Electriplan"
 
@@ -68,6 +67,8 @@ class PlanTools:
             bar.pushWarning(_TITLE, html.escape(str(error), quote=False))
 
     def _open(self) -> None:
+        from ..algorithms.layers.plan_group import open_plan
+
         window, project = self.iface.mainWindow(), QgsProject.instance()
         if name := QFileDialog.getOpenFileName(window, tr("Open a plan file…"), "", PLAN_FILES)[0]:
             for layer in open_plan(Path(name), project):
@@ -108,12 +109,16 @@ class PlanTools:
         return _to_recost(tr("{} consumers are now stand-alone.").format(len(rows)))
 
     def _list_supplies(self) -> None:
+        from ..algorithms.layers.plan_looks import force_titles
+
         self.supplies.clear()
         for name, title in force_titles(self._file().scenario):
             force = partial(self._force, name)
             self.supplies.addAction(title).triggered.connect(partial(self._try, force))
 
     def _force(self, supply: str) -> str:
+        from ..algorithms.layers.plan_looks import force_titles
+
         clusters, ids = self._layer("clusters"), self._selected_clusters()
         found = list(_features(clusters, f"cluster_id IN ({', '.join(map(str, ids))})"))
         if new := sorted(set(ids) - {one["cluster_id"] for one in found}):
@@ -124,6 +129,8 @@ class PlanTools:
 
     def _recost(self) -> None:
         import processing
+
+        from ..algorithms.layers.loaded import layers_at
 
         path, project = self._file().path, QgsProject.instance()
         for layer in layers_at(project, Location(path)):
@@ -142,6 +149,8 @@ class PlanTools:
             node.parent().setExpanded(False)
 
     def _file(self) -> PlanFile:
+        from ..core.planfile.reading import read_plan_file
+
         active = self.iface.activeLayer()
         place = layer_location(active) if active else None
         if place is None or place.path.suffix.lower() != ".gpkg":
@@ -150,6 +159,8 @@ class PlanTools:
 
     def _layer(self, name: str) -> Any:
         """The layer of this name in the active layer's plan."""
+        from ..algorithms.layers.loaded import layers_at
+
         found = layers_at(QgsProject.instance(), Location(self._file().path, name))
         found = [layer for layer in found if _table(layer) == name]
         if not found:

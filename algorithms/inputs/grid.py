@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.scenario.model import Scenario
 from .. import parameters as p
 from .. import shared_parameters as shared
-from ..job import Job
+
+if TYPE_CHECKING:
+    from ..job import Job
 
 
 def grid_parameters() -> list[Any]:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import NONE, IntArray
 from ...core.errors import InputError
-from ...core.inputs.layers import Places
 from ...core.progress import Progress
 from .. import parameters as p
 from .demand import consumer_parameters
+
+if TYPE_CHECKING:
+    from ...core.inputs.layers import Places
 
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,8}")
 

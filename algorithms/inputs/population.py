@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
-from ...core.geometry.frame import Frame
-from ...core.inputs.homes import read_cells
-from ...core.inputs.layers import Places
 from ...core.progress import Progress
-from ...core.settlements.model import Settlements
-from ...core.settlements.population import PopulationCells
 from .. import parameters as p
-from ..job import Job
+
+if TYPE_CHECKING:
+    from ...core.geometry.frame import Frame
+    from ...core.inputs.layers import Places
+    from ...core.settlements.model import Settlements
+    from ...core.settlements.population import PopulationCells
+    from ..job import Job
 
 _RASTER_HELP = "People in each cell, not a density: WorldPop, GHS-POP or HRSL, for example."
 
@@ -52,6 +53,8 @@ def population_parameters() -> list[Any]:
 
 def read_population(job: Job, progress: Progress) -> Population:
     """The main input, which is RASTER or INPUT. The outputs take its CRS."""
+    from ...core.inputs.homes import read_cells
+
     if job.is_set("RASTER") == job.is_set("INPUT"):
         raise InputError(
             "Give either a population raster (RASTER) or points (INPUT), and not both."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessing, QgsProcessingParameterMultipleLayers
 
@@ -14,7 +14,9 @@ from ...core.scenario.model import Scenario
 from ...core.scenario.prices import in_currency_of
 from ...core.scenario.slips import warn_of_slips
 from .. import parameters as p
-from ..job import Job
+
+if TYPE_CHECKING:
+    from ..job import Job
 
 
 def scenario_files(name: str, label: str, help_text: str) -> Any:

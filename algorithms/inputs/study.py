@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.plan.model import Method
 from .. import parameters as p
 from .. import shared_parameters as shared
 from .demand import consumer_parameters
@@ -29,7 +28,7 @@ def study_parameters() -> list[Any]:
         *grid_parameters(),
         shared.barriers(),
         p.scenario_file(),
-        p.choice("METHOD", "Method", method_help, _METHODS, Method.LEAST_COST.value),
+        p.choice("METHOD", "Method", method_help, _METHODS, 0),
         *p.advanced(
             household_raster("POPULATION"),
             household_size(from_scenario=True),

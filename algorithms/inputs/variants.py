@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.clustering.variants import VARIANTS
+from ...core.choices import VARIANTS
 from .. import parameters as p
 
 VARIANT_TITLES = [f"{name}: {variant.title}" for name, variant in VARIANTS.items()]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.arrays import FloatArray
+from ...core.choices import MINIGRID_CAPITAL_SHARE, VILLAGE_LOAD_FACTOR
 from ...core.errors import InputError
-from ...core.geometry.outlines import Extents
-from ...core.grid.villages import Villages
-from ...core.inputs.layers import Places
 from ...core.scenario.model import Scenario
 from .. import parameters as p
-from ..job import Job
+
+if TYPE_CHECKING:
+    from ...core.geometry.outlines import Extents
+    from ...core.grid.villages import Villages
+    from ...core.inputs.layers import Places
+    from ..job import Job
 
 
 def demand_parameters() -> list[Any]:
@@ -26,7 +29,7 @@ def demand_parameters() -> list[Any]:
             "LOAD_FACTOR",
             "Load factor (%)",
             "Mean power as a share of peak power.",
-            100 * Villages.load_factor,
+            100 * VILLAGE_LOAD_FACTOR,
             0.1,
             100,
         ),
@@ -39,7 +42,7 @@ def minigrid_parameters() -> list[Any]:
             "SITE_COST",
             "Fixed cost of a mini-grid site (currency)",
             "The present cost of a generation site whatever its size, on top of the LCOE.",
-            Villages.site_npv,
+            0.0,
         ),
         p.switch(
             "INTERCONNECT",
@@ -51,7 +54,7 @@ def minigrid_parameters() -> list[Any]:
             "CAPITAL_SHARE",
             "Mini-grid investment (% of present cost)",
             "The part of a mini-grid's cost that counts against the yearly budget.",
-            100 * Villages.capital_share,
+            100 * MINIGRID_CAPITAL_SHARE,
             0,
             100,
         ),
@@ -62,6 +65,9 @@ def read_villages(
     job: Job, places: Places, scenario: Scenario, extents: Extents | None = None
 ) -> Villages:
     """One for each of the `extents`, or else for each feature."""
+    from ...core.geometry.outlines import Extents
+    from ...core.grid.villages import Villages
+
     if job.switch("INTERCONNECT") and not job.number("SITE_COST"):
         raise InputError(
             "At a flat LCOE, interconnected mini-grids save nothing; give the fixed cost of a "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Optional
 
 from qgis.core import QgsDataProvider
-from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QCoreApplication, QObject, pyqtSignal, pyqtSlot
 
 from .destinations import Location, layer_location
 from .styles import Look
@@ -33,6 +33,9 @@ class _Reopener(QObject):
 
     def __init__(self) -> None:
         super().__init__()
+        # A model may first import this on its own thread.
+        if application := QCoreApplication.instance():
+            self.moveToThread(application.thread())
         self.asked.connect(self._reopen)
 
     @pyqtSlot(object, object)

@@ -24,11 +24,10 @@ from ...core.text.attributes import Attributes, Origin
 from ...core.text.cells import CellValues
 from ...core.text.located import UNNAMED, NamedColumns
 from ...core.wording import sentence
+from ..table_parameters import TABLE_CRS
 from .gdal_errors import noting_failures
 from .geometries import QgisSource
 
-TABLE_CRS = "TABLE_CRS"
-"""The parameter that gives the CRS of tables in projected coordinates."""
 _BATCH = 256
 
 

@@ -6,53 +6,18 @@ Torres-Pérez et al. (2024), table 3, doi:10.1016/j.engappai.2024.109249.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from enum import Enum
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
+from ..choices import VARIANTS, Explorer
 from ..geometry.graphs import components, delaunay_edges, spanning_forest
 from ..geometry.plane import distance
 from ..progress import SILENT, Progress
 from ..scenario.clustering import Clustering
 from ..settlements.dbscan import dbscan
 from .kmeans import kmeans
-
-
-class Explorer(Enum):
-    """The method that finds the potential clusters in phase 1."""
-
-    NOTHING = ""
-    DBSCAN = "DBSCAN"
-    KMEANS = "K-means"
-    LINKAGE = "Single linkage"
-
-
-@dataclass(frozen=True)
-class Variant:
-    explorer: Explorer
-    uses_buc: bool
-    """Whether RElect_BUC divides a group that breaks a limit; otherwise that group is dropped."""
-
-    @property
-    def title(self) -> str:
-        return " + ".join(filter(None, (self.explorer.value, "RElect_BUC" * self.uses_buc)))
-
-    @property
-    def needs_groups(self) -> bool:
-        return self.explorer in (Explorer.KMEANS, Explorer.LINKAGE)
-
-
-VARIANTS = {
-    "V1": Variant(Explorer.DBSCAN, True),
-    "V2": Variant(Explorer.NOTHING, True),
-    "V3": Variant(Explorer.DBSCAN, False),
-    "V4": Variant(Explorer.KMEANS, True),
-    "V5": Variant(Explorer.KMEANS, False),
-    "V6": Variant(Explorer.LINKAGE, True),
-    "V7": Variant(Explorer.LINKAGE, False),
-}
 
 # Searches go in steps of √2: Eps from the given one, and the groups' mean size from MinCons.
 _SEARCH_STEPS = {

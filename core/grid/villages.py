@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import FloatArray, ratio
+from ..choices import MINIGRID_CAPITAL_SHARE, VILLAGE_LOAD_FACTOR
 from ..geometry.outlines import Extents
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
@@ -34,10 +35,10 @@ class Villages:
     energy_kwh_yr: FloatArray
     lcoe_minigrid: FloatArray
     connections: FloatArray
-    load_factor: float = 0.3
+    load_factor: float = VILLAGE_LOAD_FACTOR
     site_npv: float = 0.0
     """The fixed cost of a generation site, on top of the LCOE."""
-    capital_share: float = 0.6
+    capital_share: float = MINIGRID_CAPITAL_SHARE
     """The part of a mini-grid's present cost that is invested at the start."""
 
     @property

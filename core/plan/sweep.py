@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import NONE
+from ..choices import DEMAND
 from ..demand.growth import levelised_growth
 from ..errors import InputError
 from ..geometry.segments import NO_SEGMENTS
@@ -29,8 +30,6 @@ from .pipeline import make_plan, plan_groups, study_cost_tables
 from .pricing.choice import plan_networks
 from .rollout.households import with_new_households
 
-DEMAND = "demand"
-"""In place of a setting's key: every consumer's power and energy, in percent."""
 _SHAPE_LV = (DEMAND, "finance.discount_rate_pct")
 
 Case = Mapping[str, float]

@@ -18,12 +18,10 @@ from shapely.prepared import prep
 from shapely.validation import make_valid
 
 from ..arrays import BoolArray, FloatArray
+from ..choices import LEAST_SETBACK_M
 from ..geometry.plane import FLAT, Plane
 from ..geometry.shapes import Kind, Shapes
 from ..progress import SILENT, Progress
-
-LEAST_SETBACK_M = 0.5
-"""The least buffer round a point or a line, so that it has an area."""
 
 _AREAS_AT_ONCE = 200
 _QUARTER_STEPS = 12

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from ...choices import PAPERS_MM
 from ...progress import Progress
 from ..contents import Contents
 from ..features import one_line
 from ..model import NamedNetwork
 from .maps import map_pages
-from .page import BLACK, GREY, MARGIN_MM, PAPERS_MM, Page, Text
+from .page import BLACK, GREY, MARGIN_MM, Page, Text
 from .schedules import bill_pages, schedule_pages
 
 

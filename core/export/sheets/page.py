@@ -9,7 +9,6 @@ import numpy as np
 
 from ...arrays import FloatArray
 
-PAPERS_MM = {"A3": (420.0, 297.0), "A4": (297.0, 210.0)}
 MARGIN_MM = 10.0
 HEAD_MM = 22.0
 """Where a page's content starts, under its title."""

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from scipy.cluster import hierarchy
 
 from ...arrays import FloatArray, IntArray, members_by_label, renumber
+from ...choices import GROUP_DISTANCE_M
 from ...errors import InputError
 from ...geometry.graphs import components_within
 from ...progress import SILENT, Progress
 
-LINKAGES = ("single", "complete", "average", "weighted")
 _SMALLEST_GROUP = 3
 # SciPy holds every pair's distance twice: 1.8 GB at this size.
 _MOST_CHAINED = 15_000
@@ -24,7 +24,7 @@ _MOST_CHAINED = 15_000
 class Grouping:
     """How villages are grouped before routing. The defaults are the paper's."""
 
-    distance_m: float = 1000.0
+    distance_m: float = GROUP_DISTANCE_M
     linkage: str = "single"
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...choices import LEGEND_TITLES
 from ...errors import InputError
 from ...geometry.raster import Raster
 from ...progress import Progress
@@ -33,14 +34,10 @@ class Legend:
 
 def known_legends(terrain: Terrain) -> list[Legend]:
     """The built-in legends, each before any larger one that it could be mistaken for."""
+    tables = (terrain.cci_africa, terrain.glc2000, terrain.worldcover, terrain.cci_global)
     return [
         Legend(title, {row.code: row.weight for row in rows}, no_data)
-        for title, rows, no_data in (
-            ("ESA CCI Africa", terrain.cci_africa, (0, 200)),
-            ("GLC2000", terrain.glc2000, (0, 23)),
-            ("ESA WorldCover", terrain.worldcover, (0,)),
-            ("ESA CCI global", terrain.cci_global, (0,)),
-        )
+        for title, rows, no_data in zip(LEGEND_TITLES, tables, ((0, 200), (0, 23), (0,), (0,)))
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import NONE, FloatArray, IntArray, ratio
+from ...choices import METHOD_TITLES
 from ...plan.accounts import accounts
 from ...plan.model import Plan
 from ...plan.offgrid_methods import OffgridMethod
@@ -19,7 +20,6 @@ from ..summary import by_mode as totals_by_mode
 from ..table import Column, Table
 from .rendering import render
 
-METHOD_TITLES = ("Least cost", "Enhanced", "Traditional")
 _LARGE_CLUSTER = 250
 """Figure 12 ends here."""
 
