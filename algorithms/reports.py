@@ -8,7 +8,7 @@ import re
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Callable
 
-from qgis.core import QgsProcessing
+from qgis.core import QgsProcessing, QgsProcessingParameterString
 from qgis.PyQt.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QFont, QImage, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 
@@ -27,6 +27,11 @@ _SCREEN_DPI = 96
 _MARGIN_MM = 15
 _BROWSER_STYLE = re.compile('<style id="browser">.*?</style>', re.DOTALL)
 _IMAGE = re.compile(r'<img src="data:image/\w+;base64,([^"]*)" width="(\d+)"')
+
+
+def project_name() -> Any:
+    name = QgsProcessingParameterString("PROJECT_NAME", "Project name", optional=True)
+    return p.helped(name, "The title of the reports. Unset, it is the name of the buildings layer.")
 
 
 def report_cluster() -> Any:

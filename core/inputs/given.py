@@ -27,6 +27,8 @@ class Inputs:
     progress: Progress
     grid_kinds: Sequence[Kind] = (Kind.LINE,)
     """The shapes that GRID may hold."""
+    titles_read: tuple[tuple[str, str], ...] = ()
+    """Each parameter and the title of each of its layers, in the order of reading."""
     _study_box: FloatArray | None = None
 
     def is_set(self, name: str) -> bool:
@@ -58,6 +60,10 @@ class Inputs:
         """Take the main input's frame and CRS for the outputs."""
         raise NotImplementedError
 
+    def _note(self, name: str, title: str) -> None:
+        if (name, title) not in self.titles_read:
+            self.titles_read += ((name, title),)
+
     def table(self, name: str) -> TextTable:
         """The rows of a file parameter (of a workbook, the first sheet) or of a layer."""
         sheets = self._sheets(name, self.progress.part(0, 0))
@@ -73,6 +79,7 @@ class Inputs:
         if source is None:
             raise InputError(f"Give a layer for {name}.")
         places = read_places(source, progress, None, any_shape, with_footprints=with_footprints)
+        self._note(name, places.title)
         self._locate(places.frame, source.crs)
         # The middles of long lines say little of how far they reach.
         self._study_box = None if any_shape else box_of(places.xy)
@@ -83,6 +90,7 @@ class Inputs:
         progress = self.progress.part(0, 0)
         for source in self._sources(name, progress):
             places = read_places(source, progress, frame)
+            self._note(name, places.title)
             warn_if_apart(places.xy, self._study_box, places.title, progress)
             return places or None
         return None
@@ -97,6 +105,7 @@ class Inputs:
         sources = self._sources(name, progress, as_places=Kind.LINE not in kinds)
         layers = [read_shapes(source, kinds, frame, progress) for source in sources]
         for layer in layers:
+            self._note(name, layer.title)
             xy = np.concatenate([shapes.xy for shapes in layer.shapes.values()])
             warn_if_apart(xy, self._study_box, layer.title, progress)
         return layers
@@ -120,6 +129,7 @@ class Inputs:
         if not self.is_set(name):
             return None
         file, progress = self._raster_file(name), self.progress.part(0, 0)
+        self._note(name, file.title)
         if frame is None or around is None:
             return file.read(progress)
         return file.read_around(around, frame, margin_m, progress)
@@ -134,6 +144,7 @@ class Inputs:
         """The frame of a main input that is a raster. The outputs take its CRS."""
         file = self._raster_file(name)
         frame = file.frame()
+        self._note(name, file.title)
         self._locate(frame, file.crs)
         self._study_box = file.box(frame)
         return frame
