@@ -11,7 +11,7 @@ from support.data import ROOT
 
 COMMON = 0
 STAGES = ["settlements", "clustering", "demand", "supply", "lv", "grid", "plan", "inputs"]
-STAGES += ["report", "planfile", "recost", "export"]
+STAGES += ["cashflow", "report", "planfile", "recost", "export"]
 CORE_FILES = sorted((ROOT / "core").rglob("*.py"))
 SHIPPED = [*CORE_FILES, *(ROOT / "algorithms").rglob("*.py"), *(ROOT / "ui").rglob("*.py")]
 

@@ -29,9 +29,11 @@ def store_arrays(database: sqlite3.Connection, arrays: Arrays) -> None:
             database.execute("INSERT INTO electriplan_arrays VALUES (?, ?, ?)", row)
 
 
-def stored_arrays(database: sqlite3.Connection) -> Arrays:
+def stored_arrays(database: sqlite3.Connection, prefix: str = "") -> Arrays:
+    """Those whose names start with the `prefix`."""
     parts, arrays = defaultdict(list), {}
-    for name, data in database.execute("SELECT name, data FROM electriplan_arrays ORDER BY part"):
+    query = "SELECT name, data FROM electriplan_arrays WHERE name GLOB ? ORDER BY name, part"
+    for name, data in database.execute(query, (prefix + "*",)):
         parts[name].append(data)
     for name in list(parts):
         try:

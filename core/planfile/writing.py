@@ -22,6 +22,7 @@ from ..text.attributes import Attributes
 from .digest import digest, watch
 from .geopackage import GEOMETRY, KEY, GeoPackageWriter
 from .passed import PassedFields
+from .projects import project_arrays
 from .reasons import reason_columns
 from .scenario import packed_scenario
 from .state import Choices, plan_arrays
@@ -80,7 +81,8 @@ class Contents:
                 writer = GeoPackageWriter(database, self.crs)
                 self._add_layers(writer, tables, progress.part(0, 0.8))
                 self._add_facts(database, tables)
-                store_arrays(database, plan_arrays(self.plan, self.choices, self.tables, tables))
+                arrays = plan_arrays(self.plan, self.choices, self.tables, tables)
+                store_arrays(database, {**arrays, **project_arrays(self.plan)})
                 if embed is not None:
                     embed(writer)
                 database.commit()

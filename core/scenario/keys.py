@@ -21,6 +21,8 @@ _TITLES = {
     "standalone": "Stand-alone",
     "lv": "LV networks",
     "existing": "Existing supply",
+    "tariff": "Tariffs",
+    "funding": "Grants and loans",
 }
 
 

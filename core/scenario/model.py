@@ -32,6 +32,7 @@ from .supply import (
     Standalone,
     Turbine,
 )
+from .tariff import Funding, Tariff
 from .terrain import Terrain
 
 
@@ -68,6 +69,8 @@ class Scenario(Section):
     parts: Parts = field(default_factory=Parts)
     rollout: Rollout = field(default_factory=Rollout)
     existing: Existing = field(default_factory=Existing)
+    tariff: Tariff = field(default_factory=Tariff)
+    funding: Funding = field(default_factory=Funding)
 
     @property
     def defaults(self) -> Defaults:
