@@ -77,12 +77,19 @@ class Extents:
         return np.asarray(amount[self.feature] * self.share)
 
     def clear_of(self, barriers: Barriers) -> Extents:
-        """The places, each `xy` in a barrier moved to the nearest free spot if in its outline."""
+        """The places, each `xy` in a barrier moved to a free spot in its outline, if one is found.
+
+        The middle of an outline that curves round a lake lies outside the outline.
+        """
         xy, blocked = self.xy.copy(), np.flatnonzero(barriers.contain(self.xy))
         if len(blocked) and len(barriers.outline):
             for at, free in zip(blocked, SegmentIndex(barriers.outline).nearest(xy[blocked])[1]):
-                if self.outlines[at] is not None and self.outlines[at].distance(Point(free)) == 0:
+                if (outline := self.outlines[at]) is None:
+                    continue
+                if outline.distance(Point(free)) == 0:
                     xy[at] = free
+                elif outline.distance(Point(xy[at])) > 0:
+                    xy[at] = outline.representative_point().coords[0]
         return replace(self, xy=xy)
 
     def within(

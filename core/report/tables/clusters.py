@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray, members_by_label
+from ...arrays import NONE, BoolArray, FloatArray, IntArray
 from ...clustering.clusters import Clusters
-from ...geometry.shapes import Shapes, hulls
+from ...geometry.corridors import corridors
+from ...geometry.shapes import Shapes
+from ...lv.model import LvDesigns
+from ...network.radial import Network
 from ..table import Column, Table
 from .lines import line_table
-
-_OUTLINE_MARGIN_M = 10.0
 
 
 def cluster_ids(index: IntArray) -> Column:
@@ -37,8 +38,21 @@ def cluster_table(clusters: Clusters, power_w: FloatArray) -> Table:
             Column("lv_m", "LV lines (m)", clusters.lv_m),
             Column("max_long_m", "Reach from the centre (m)", clusters.reach_m),
         ],
-        hulls(clusters.network.xy, members_by_label(clusters.label), _OUTLINE_MARGIN_M),
+        _outlines(clusters.network, clusters.label, clusters.label != NONE),
     )
+
+
+def network_outlines(designs: LvDesigns) -> Shapes:
+    """One polygon around each network's lines and consumers, clear of the others."""
+    wiring = designs.wiring
+    return _outlines(wiring.lines, wiring.network, wiring.consumer != NONE)
+
+
+def _outlines(network: Network, label: IntArray, is_consumer: BoolArray) -> Shapes:
+    # A lone source has no line, and may have no consumer at its place.
+    is_point = is_consumer | (network.tree.is_root & (label != NONE))
+    segments = np.concatenate([network.segments, np.repeat(network.xy[is_point, None], 2, axis=1)])
+    return corridors(segments, np.append(label[network.has_line], label[is_point]))
 
 
 def site_table(clusters: Clusters) -> Table:
