@@ -70,3 +70,9 @@ def combine(function: Callable[..., Any], *records: R) -> R:
     first: Any = records[0]
     names = [field.name for field in dataclasses.fields(first)]
     return type(first)(*(function(*(getattr(one, name) for one in records)) for name in names))
+
+
+def take(record: R, rows: BoolArray | IntArray) -> R:
+    """A dataclass of arrays with only some rows, given by a mask or by their indices."""
+    index = np.flatnonzero(rows) if rows.dtype == bool else rows
+    return combine(lambda values: values.take(index, axis=0), record)

@@ -29,7 +29,8 @@ class RadialTree:
         """Orient a forest's `edges` away from `roots`. Nodes that none reaches become roots."""
         tails = np.concatenate([edges[:, 0], np.full(len(roots), count)])
         heads = np.concatenate([edges[:, 1], roots])
-        graph = coo_matrix((np.ones(len(tails)), (tails, heads)), shape=(count + 1, count + 1))
+        ends = (tails.astype(np.int32), heads.astype(np.int32))
+        graph = coo_matrix((np.ones(len(tails)), ends), shape=(count + 1, count + 1))
         before = breadth_first_order(graph.tocsr(), count, directed=False)[1][:count]
         return cls(np.where((before < 0) | (before == count), NONE, before).astype(np.int64))
 
@@ -46,13 +47,14 @@ class RadialTree:
         jumps: list[tuple[IntArray, IntArray]] = []
         ancestor = self.parent.copy()
         nodes = np.flatnonzero(ancestor != NONE)
+        above = ancestor[nodes]
         while len(nodes):
             if len(jumps) > len(self).bit_length():
                 raise ValueError("The parents form a loop.")
-            above = ancestor[nodes]
             jumps.append((nodes, above))
-            ancestor[nodes] = ancestor[above]
-            nodes = nodes[ancestor[nodes] != NONE]
+            ancestor[nodes] = above = ancestor[above]
+            going = np.flatnonzero(above != NONE)
+            nodes, above = nodes[going], above[going]
         return jumps
 
     def sum_downstream(self, values: FloatArray) -> FloatArray:
@@ -71,23 +73,38 @@ class RadialTree:
 
     def sum_columns_downstream(self, values: NDArray[Any]) -> NDArray[Any]:
         """`sum_downstream` of each column, real or complex."""
-        return _spread(values, self._jump_matrices)
+        return _spread(values, self._from_below)
 
     def sum_columns_upstream(self, values: NDArray[Any]) -> NDArray[Any]:
         """`sum_upstream` of each column, real or complex."""
-        return _spread(values, [matrix.T for matrix in self._jump_matrices])
+        return _spread(values, self._from_above)
 
     @cached_property
-    def _jump_matrices(self) -> list[Any]:
-        shape = (len(self), len(self))
-        return [csr_matrix((np.ones(len(low)), (high, low)), shape) for low, high in self._jumps]
+    def _from_above(self) -> list[Any]:
+        """`_jumps` as matrices with a row for each node and a one at its ancestor."""
+        count, matrices = len(self), []
+        for nodes, above in self._jumps:
+            starts = np.zeros(count + 1, dtype=np.int32)
+            starts[nodes + 1] = 1
+            entries = (np.ones(len(nodes)), above.astype(np.int32), starts.cumsum(dtype=np.int32))
+            matrices.append(csr_matrix(entries, (count, count)))
+        return matrices
+
+    @cached_property
+    def _from_below(self) -> list[Any]:
+        return [matrix.T for matrix in self._from_above]
 
     def nearest_upstream(self, marked: BoolArray) -> IntArray:
         """For each node, the first marked node from itself up to its root, or `NONE`."""
-        found = np.where(marked, np.arange(len(self)), NONE)
-        for nodes, above in self._jumps:
-            found[nodes] = np.where(found[nodes] == NONE, found[above], found[nodes])
-        return found
+        # Marked nodes point at themselves, as does an added last node that stands for `NONE`.
+        found = np.append(np.where(marked, np.arange(len(self)), self.parent), NONE)
+        for _ in range(len(self).bit_length() + 1):
+            found, before = found[found], found
+            if np.array_equal(found, before):
+                break
+        if not np.append(marked, True)[found].all():
+            raise ValueError("The parents form a loop.")
+        return found[:-1]
 
     @cached_property
     def root(self) -> IntArray:

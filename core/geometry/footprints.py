@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import BoolArray, FloatArray, IntArray, expand
 from .barriers import NO_BARRIERS, Barriers
 from .plane import distance
-from .segments import SegmentIndex, closest_points, intersect
+from .segments import SegmentIndex, boxes, closest_points, intersect
 from .shapes import Kind, Shapes
 
 _CELL_M = 32.0
@@ -51,17 +51,22 @@ class Footprints:
     def cover(self, xy: FloatArray, clearance_m: float = 0.0) -> BoolArray:
         """Whether each point is in a building, or within `clearance_m` of one."""
         covered = np.zeros(len(xy), dtype=bool)
+        if not self:
+            return covered
         for query, pair, edges in self._edges_near(xy - clearance_m, xy + clearance_m):
-            at = xy[query[pair]]
+            at = xy.take(query[pair], axis=0)
             covered[query[_is_inside(at, pair, edges, len(query))]] = True
             covered[query[pair[distance(at, closest_points(at, edges)) < clearance_m]]] = True
         return covered
 
     def crossed_by(self, lines: FloatArray, but_last: bool = False) -> BoolArray:
         """Whether each line touches an outline; `but_last` ignores the building that it ends in."""
-        crossed, (line, pieces) = np.zeros(len(lines), dtype=bool), _pieces(lines)
-        for query, pair, edges in self._edges_near(pieces.min(axis=1), pieces.max(axis=1)):
-            touches = intersect(pieces[query[pair]], edges)
+        crossed = np.zeros(len(lines), dtype=bool)
+        if not self:
+            return crossed
+        line, pieces = _pieces(lines)
+        for query, pair, edges in self._edges_near(*boxes(pieces)):
+            touches = intersect(pieces.take(query[pair], axis=0), edges)
             if but_last:
                 touches &= ~_is_inside(lines[line[query[pair]], 1], pair, edges, len(query))[pair]
             crossed[line[query[pair[touches]]]] = True
@@ -99,7 +104,7 @@ class Footprints:
         shapes = self.shapes or Shapes.from_paths(Kind.POLYGON, [])
         first = np.cumsum(shapes.path_sizes) - shapes.path_sizes
         low, high = (one.reduceat(shapes.xy, first) for one in (np.minimum, np.maximum))
-        kept = (high - low).max(axis=1) <= _WIDEST_M
+        kept = np.maximum(*(high - low).T) <= _WIDEST_M
         return (
             low[kept],
             high[kept],
@@ -132,8 +137,6 @@ class Footprints:
         self, low: FloatArray, high: FloatArray
     ) -> Iterator[tuple[IntArray, IntArray, FloatArray]]:
         """Pairs of a box and a ring near it: each pair's box, each edge's pair, edges."""
-        if not self:
-            return
         (keys, rings), (ring_low, ring_high, first, sizes) = self._cells, self._rings
         for start in range(0, len(low), _QUERIES_AT_ONCE):
             rows = slice(start, start + _QUERIES_AT_ONCE)
@@ -141,12 +144,12 @@ class Footprints:
             begin = np.searchsorted(keys, key)
             found, place = expand(np.searchsorted(keys, key, "right") - begin)
             box, ring = start + box[found], rings[begin[found] + place]
-            corner = np.maximum(low[box], ring_low[ring])
-            meet = corner <= np.minimum(high[box], ring_high[ring])
+            corner = np.maximum(low.take(box, axis=0), ring_low.take(ring, axis=0))
+            meet = corner <= np.minimum(high.take(box, axis=0), ring_high.take(ring, axis=0))
             # A pair counts once, in the square that holds the corner of what the boxes share.
             kept = meet[:, 0] & meet[:, 1] & (_key(np.floor(corner / _CELL_M)) == key[found])
             pair, place = expand(sizes[ring[kept]])
-            yield box[kept], pair, self._all_edges[first[ring[kept]][pair] + place]
+            yield box[kept], pair, self._all_edges.take(first[ring[kept]][pair] + place, axis=0)
 
 
 NO_FOOTPRINTS = Footprints()
@@ -160,19 +163,38 @@ def ring(radius_m: float, count: int) -> FloatArray:
 
 def crossing_pairs(segments: FloatArray, owner: IntArray) -> IntArray:
     """The pairs of segments of different owners that cross or touch, each once."""
-    line, pieces = _pieces(segments)
-    pairs = cKDTree(pieces.mean(axis=1)).query_pairs(_CELL_M + 1e-6, output_type="ndarray")
+    near = _beside_others(segments, owner)
+    line, pieces = _pieces(segments.take(near, axis=0))
+    line, middle = near[line], (pieces[:, 0] + pieces[:, 1]) / 2
+    pairs = cKDTree(middle).query_pairs(_CELL_M + 1e-6, output_type="ndarray")
     pairs = pairs[owner[line[pairs[:, 0]]] != owner[line[pairs[:, 1]]]]
     pairs = line[pairs[intersect(pieces[pairs[:, 0]], pieces[pairs[:, 1]])]]
     return np.asarray(np.unique(pairs, axis=0) if len(pairs) else pairs)
+
+
+def _beside_others(segments: FloatArray, owner: IntArray) -> IntArray:
+    """The segments that come into a square together with another owner's."""
+    line, pieces = _pieces(segments)
+    piece, key = _squares(*boxes(pieces))
+    order = np.argsort(key, kind="stable")
+    line, is_next = line[piece[order]], np.diff(key[order], prepend=key[:1]) != 0
+    square = np.cumsum(is_next)
+    is_mixed = np.zeros(len(line) + 1, dtype=bool)
+    is_mixed[square[1:][(np.diff(owner[line]) != 0) & ~is_next[1:]]] = True
+    return np.unique(line[is_mixed[square]])
 
 
 def _pieces(lines: FloatArray) -> tuple[IntArray, FloatArray]:
     """The line of each piece no longer than a square's side, and the pieces."""
     counts = np.maximum(np.ceil(distance(lines[:, 0], lines[:, 1]) / _CELL_M), 1).astype(np.int64)
     line, place = expand(counts)
-    along = (place[:, None] + np.arange(2)) / counts[line, None]
-    return line, lines[line, :1] + along[:, :, None] * (lines[line, 1:] - lines[line, :1])
+    pieces, parts = np.empty((len(line), 2, 2)), counts[line]
+    for axis in (0, 1):
+        start = lines[:, 0, axis][line]
+        step = lines[:, 1, axis][line] - start
+        for end in (0, 1):
+            pieces[:, end, axis] = start + (place + end) / parts * step
+    return line, pieces
 
 
 def _key(cell: FloatArray) -> IntArray:
@@ -185,7 +207,8 @@ def _squares(low: FloatArray, high: FloatArray) -> tuple[IntArray, IntArray]:
     first = np.floor(low / _CELL_M)
     wide, tall = (np.floor(high / _CELL_M) - first + 1).astype(np.int64).T
     box, place = expand(wide * tall)
-    return box, _key(first[box] + np.column_stack(np.divmod(place, tall[box])))
+    across, up = np.divmod(place, tall[box])
+    return box, _key(first)[box] + (across << 32) + up
 
 
 def _is_inside(xy: FloatArray, pair: IntArray, edges: FloatArray, count: int) -> BoolArray:

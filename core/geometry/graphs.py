@@ -44,10 +44,9 @@ def triangulate(
     """
     count = len(xy)
     origin = xy.mean(axis=0)
-    _, first, inverse = np.unique(
-        np.round(xy[:, 0], 5) + 1j * np.round(xy[:, 1], 5), return_index=True, return_inverse=True
-    )
-    mesh = _qhull(xy[first] - origin, progress) if enclosing is None else None
+    places = np.ascontiguousarray(xy.round(5), dtype=float).view(complex)[:, 0]
+    _, first, inverse = np.unique(places, return_index=True, return_inverse=True)
+    mesh = _qhull(xy.take(first, axis=0) - origin, progress) if enclosing is None else None
     index, all_xy = first, xy
     if mesh is None:
         covered = xy if enclosing is None else np.concatenate([xy, enclosing])
@@ -77,8 +76,10 @@ def _qhull(xy: FloatArray, progress: Progress) -> Any:
     """The triangulation, or None where the points are too near a row for Qhull to be right."""
     if len(xy) < 3:
         return None
-    thin, wide = np.linalg.eigvalsh(np.cov(xy.T))
-    if thin < 1e-10 * wide:
+    centred = xy - xy.sum(axis=0) / len(xy)
+    (along_x, across), (_, along_y) = (centred.T @ centred).tolist()
+    # The determinant over the squared trace is about the ratio of the two variances.
+    if along_x * along_y - across**2 < 1e-10 * (along_x + along_y) ** 2:
         return None
     try:
         mesh = _delaunay(xy, progress)
@@ -94,12 +95,12 @@ def delaunay_edges(xy: FloatArray, progress: Progress = SILENT) -> IntArray:
         return np.array(list(combinations(range(count), 2)), dtype=np.int64).reshape(-1, 2)
     mesh = triangulate(xy, progress=progress)
     # Each side is listed once, by the later of its two triangles.
-    triangle, corner = np.nonzero(mesh.neighbours < np.arange(len(mesh.triangles))[:, None])
-    sides = mesh.triangles[triangle[:, None], (corner[:, None] + [1, 2]) % 3]
+    is_listed = mesh.neighbours < np.arange(len(mesh.triangles))[:, None]
     twins = np.flatnonzero(mesh.vertex != np.arange(count))
-    edges = np.concatenate([sides, np.column_stack([mesh.vertex[twins], twins])])
-    edges.sort(axis=1)
-    return edges[edges[:, 1] < count]
+    one = np.concatenate([mesh.triangles.take((1, 2, 0), axis=1)[is_listed], mesh.vertex[twins]])
+    other = np.concatenate([mesh.triangles.take((2, 0, 1), axis=1)[is_listed], twins])
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    return np.column_stack([low, high]).compress(high < count, axis=0)
 
 
 def delaunay_edges_within(xy: FloatArray, label: IntArray, progress: Progress = SILENT) -> IntArray:
@@ -108,7 +109,7 @@ def delaunay_edges_within(xy: FloatArray, label: IntArray, progress: Progress = 
     edges = [NO_EDGES]
     for done, members in enumerate(groups):
         progress.step(done / len(groups))
-        edges.append(members[delaunay_edges(xy[members], progress)])
+        edges.append(members[delaunay_edges(xy.take(members, axis=0), progress)])
     return np.concatenate(edges)
 
 
@@ -122,7 +123,7 @@ def spanning_forest(count: int, edges: IntArray, *weights: FloatArray) -> IntArr
     order = np.lexsort(keys) if weights else np.arange(len(edges))
     # Ranks stand in for weights: SciPy reads a zero as no edge and breaks ties its own way.
     forest = csgraph.minimum_spanning_tree(
-        _graph(count, edges[order], np.arange(1.0, len(order) + 1))
+        _graph(count, edges.take(order, axis=0), np.arange(1.0, len(order) + 1))
     )
     return order[np.sort(forest.data).astype(np.int64) - 1]
 

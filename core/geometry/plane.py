@@ -21,7 +21,7 @@ class Plane:
 
     def scale(self, xy: FloatArray) -> FloatArray:
         """Map metres per ground metre."""
-        return np.asarray(1 + np.sum(xy * xy, axis=-1) / (4 * self.earth_radius_m**2))
+        return np.asarray(1 + dot(xy, xy) / (4 * self.earth_radius_m**2))
 
     def length_m(self, start_xy: FloatArray, end_xy: FloatArray) -> FloatArray:
         """Ground lengths of straight segments."""
@@ -38,7 +38,17 @@ FLAT = Plane()
 def distance(start_xy: FloatArray, end_xy: FloatArray) -> FloatArray:
     """Map distances between points."""
     step = end_xy - start_xy
-    return np.asarray(np.hypot(step[..., 0], step[..., 1]))
+    return np.asarray(np.sqrt(dot(step, step)))
+
+
+def dot(first: FloatArray, second: FloatArray) -> FloatArray:
+    """The scalar products of vectors. NumPy's own sums are slow along so short an axis."""
+    return np.asarray(first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1])
+
+
+def edge_lengths_m(xy: FloatArray, edges: IntArray) -> FloatArray:
+    """Map lengths of the edges between points."""
+    return distance(xy.take(edges[:, 0], axis=0), xy.take(edges[:, 1], axis=0))
 
 
 def spatial_order(xy: FloatArray, *tie_breaks: FloatArray) -> IntArray:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import BoolArray, FloatArray, IntArray, expand, ratio
-from .plane import distance
+from .plane import distance, dot
 
 NO_SEGMENTS: FloatArray = np.empty((0, 2, 2))
 _PAIRS_AT_ONCE = 500_000
@@ -22,22 +22,29 @@ def closest_points(xy: FloatArray, segments: FloatArray) -> FloatArray:
     """The point of each segment that is closest to the matching point."""
     start = segments[..., 0, :]
     step = segments[..., 1, :] - start
-    along = ratio(np.sum((xy - start) * step, axis=-1), np.sum(step * step, axis=-1), 0.0)
+    along = ratio(dot(xy - start, step), dot(step, step), 0.0)
     return np.asarray(start + np.clip(along, 0, 1)[..., None] * step)
+
+
+def boxes(segments: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The lowest and the highest corner of each segment's box."""
+    start, end = segments[:, 0], segments[:, 1]
+    return np.minimum(start, end), np.maximum(start, end)
 
 
 def intersect(first: FloatArray, second: FloatArray) -> BoolArray:
     """Whether matching segments cross or touch."""
-    boxes_meet = (first.min(axis=1) <= second.max(axis=1)) & (
-        second.min(axis=1) <= first.max(axis=1)
-    )
-    return np.asarray(boxes_meet.all(axis=1) & _straddle(first, second) & _straddle(second, first))
+    # Rows of x0, y0, x1 and y1, since NumPy is slow along short axes.
+    one, other = (np.ascontiguousarray(each.reshape(-1, 4).T) for each in (first, second))
+    meet = np.minimum(one[:2], one[2:]) <= np.maximum(other[:2], other[2:])
+    meet &= np.minimum(other[:2], other[2:]) <= np.maximum(one[:2], one[2:])
+    return np.asarray(meet[0] & meet[1] & _straddle(one, other) & _straddle(other, one))
 
 
 def _straddle(line: FloatArray, ends: FloatArray) -> BoolArray:
-    step, offset = line[:, 1:] - line[:, :1], ends - line[:, :1]
-    side = np.sign(step[..., 0] * offset[..., 1] - step[..., 1] * offset[..., 0])
-    return np.asarray(side[:, 0] * side[:, 1] <= 0)
+    step_x, step_y = line[2:] - line[:2]
+    side = np.sign(step_x * (ends[1::2] - line[1]) - step_y * (ends[::2] - line[0]))
+    return np.asarray(side[0] * side[1] <= 0)
 
 
 class SegmentIndex:
@@ -74,7 +81,7 @@ class SegmentIndex:
         found_m, piece = self._tree.query(xy, k=list(range(1, count + 1)))
         clear_m = found_m[:, -1] - self._slack_m + (np.inf if count == self._tree.n else 0)
         segment = self._owner[piece]
-        return segment, closest_points(xy[:, None], self.segments[segment]), clear_m
+        return segment, closest_points(xy[:, None], self.segments.take(segment, 0)), clear_m
 
     def nearest(self, xy: FloatArray) -> tuple[IntArray, FloatArray]:
         """Each point's nearest segment, and the closest point on it."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, take
 from ..network.radial import Network
 from ..tree import RadialTree
 from .catalogue import LvCatalogue
@@ -94,7 +94,7 @@ class Wiring:
 
     def where(self, kept: BoolArray) -> Wiring:
         """The kept nodes, which make up whole networks."""
-        part = combine(lambda values: values[kept], self)
+        part = take(self, kept)
         return replace(part, parent=np.append(np.cumsum(kept) - 1, NONE)[part.parent])
 
     @staticmethod

@@ -73,8 +73,8 @@ def choose_conductors(
     """
     count, sizes = cost.shape
     taper, rows, allowed = taper or Taper.free(sizes), np.arange(count), np.isfinite(cost)
-    is_head = tree.is_root | tree.is_root[tree.parent]
-    feeder = tree.nearest_upstream(is_head)
+    feeder = tree.feeder
+    is_head = feeder == rows
     choice = cost.argmin(axis=1)
     following = taper.option[taper.conductor[choice[tree.parent]], taper.conductor[choice]]
     clashes = ((following == NONE) | ~allowed[rows, following]) & ~is_head
@@ -237,7 +237,7 @@ class _Tables:
         left = budget - self.drop[:, level, None]
         place = left * self.per_step[level, None]
         place += self.shift[level, None]
-        cell = np.clip(place, 1, self.budgets, out=place).astype(np.int64)
+        cell = place.clip(1, self.budgets, out=place).astype(np.int64)
         cell += self.first_cell[:, level, None]
         found = self.cells.take(cell, mode="clip")
         cell -= (found & _DROP_MASK) > left

@@ -28,7 +28,7 @@ def any_by_label(label: IntArray, marked: BoolArray, count: int) -> BoolArray:
 def first_choices(pairs: IntArray, count: int) -> BoolArray:
     """Mask of the pairs, listed best first, that are the best pair of both their members."""
     best = first_by_label(pairs.ravel(), count) // 2
-    return np.asarray((best[pairs] == np.arange(len(pairs))[:, None]).all(axis=1))
+    return np.asarray(np.logical_and.reduce(best[pairs.T.copy()] == np.arange(len(pairs))))
 
 
 def distinct_pairs(pairs: IntArray, count: int) -> IntArray:

@@ -26,7 +26,7 @@ class Network:
     @classmethod
     def straight(cls, tree: RadialTree, xy: FloatArray, plane: Plane) -> Network:
         """Join each node to its parent and measure the segments."""
-        start_xy = np.where(tree.is_root[:, None], xy, xy[tree.parent])
+        start_xy = np.where(tree.is_root[:, None], xy, xy.take(tree.parent, axis=0))
         length_m = plane.length_m(start_xy, xy)
         return cls(tree, xy, np.where(length_m < SAME_PLACE_M, 0.0, length_m))
 
@@ -38,7 +38,8 @@ class Network:
     @property
     def segments(self) -> FloatArray:
         """The start and end of each segment that has length, in shape (segments, 2, 2)."""
-        return np.stack([self.xy[self.tree.parent], self.xy], axis=1)[self.has_line]
+        nodes = np.flatnonzero(self.has_line)
+        return self.xy.take(np.column_stack([self.tree.parent[nodes], nodes]), axis=0)
 
     def keep(self, kept: BoolArray) -> tuple[Network, IntArray]:
         """The kept nodes, which must include their ancestors, and the old nodes' new indices."""

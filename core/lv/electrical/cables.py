@@ -96,8 +96,7 @@ def choose_cables(
     taper, is_tap = _taper(catalogue)
     cost_yr, drop = cost_yr[:, taper.conductor], drop[:, taper.conductor]
     if is_tap.any():
-        feeder = lines.nearest_upstream(lines.is_root | lines.is_root[lines.parent])
-        too_heavy = (flow_kw > _LARGEST_TAP * flow_kw[feeder]) & (consumers[kept] > 1)
+        too_heavy = (flow_kw > _LARGEST_TAP * flow_kw[lines.feeder]) & (consumers[kept] > 1)
         cost_yr[np.ix_(too_heavy, is_tap)] = np.inf
         per_kw_m = (
             catalogue.drop_pu_kva_m[~is_single & ~catalogue.is_service].max(initial=0)

@@ -10,7 +10,7 @@ from ...geometry.footprints import Footprints, ring
 from ...network.fourwire import ComplexArray
 from ...network.passes import first_by_label, first_choices
 from ..catalogue import LvCatalogue
-from .ties import Ties, as_complex, as_xy, rows_of
+from .ties import Ties, as_complex, as_xy, magnitude, rows_of
 
 _MOST_ROUNDS = 8
 _NEAR_STEPS = as_complex(np.vstack([ring(radius_m, 12) for radius_m in (2, 4, 6, 9, 12, 16)]))
@@ -32,6 +32,8 @@ def consolidate(
     """
     count, pole, place = len(home), pole.copy(), place.copy()
     mover, beside = np.concatenate([edges, edges[:, ::-1]]).T
+    is_near = magnitude(home[mover] - home[beside]) <= reach_m[mover] + reach_m[beside]
+    mover, beside = mover[is_near], beside[is_near]
     drop_price_m = catalogue.price_m[0]
     is_new = np.ones(count, dtype=bool)
     for _ in range(_MOST_ROUNDS):
@@ -39,13 +41,12 @@ def consolidate(
         old, new = pole[mover], pole[beside]
         may = (old != new) & (size[old] <= size[new]) & (size[new] < catalogue.lv.pole_connections)
         may &= (is_new[old] | is_new[new]) & (load_kw[new] + power_kw[mover] <= catalogue.most_kw)
-        may &= np.abs(home[mover] - home[beside]) <= reach_m[mover] + reach_m[beside]
         who, new = np.divmod(np.unique(mover[may].astype(np.int64) * count + new[may]), count)
         trial, member = rows_of(pole, new)
         member, trial = np.append(who, member), np.append(np.arange(len(who)), trial)
         ties = Ties.sorted(trial, home[member], reach_m[member])
         shifted = ties.drawn_in(place[new, None], 3)
-        longer_m = np.abs(shifted[:, 0] - home[who]) - np.abs(place[pole[who]] - home[who])
+        longer_m = magnitude(shifted[:, 0] - home[who]) - magnitude(place[pole[who]] - home[who])
         gain = catalogue.pole_price / size[pole[who]] - longer_m * drop_price_m
         best = np.flatnonzero(ties.hold(shifted)[:, 0] & (gain > 0))
         if not len(best):

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, sum_by_label
+from ...arrays import NONE, BoolArray, FloatArray, IntArray, combine, expand, sum_by_label, take
 from ...geometry.barriers import Barriers
 from ...geometry.footprints import NO_FOOTPRINTS, Footprints
 from ...geometry.graphs import components, delaunay_edges_within, spanning_forest
-from ...geometry.plane import Plane, distance
+from ...geometry.plane import Plane, distance, edge_lengths_m
 from ...network.passes import any_by_label, distinct_pairs, first_by_label
 from ...progress import Progress
 from ...tree import RadialTree
@@ -69,7 +69,9 @@ class LvConsumers:
         return ~np.isnan(self.site_xy[:, 0])
 
     def take(self, rows: BoolArray | IntArray | slice) -> LvConsumers:
-        return combine(lambda values: values[rows], self)
+        if isinstance(rows, slice):
+            return combine(lambda values: values[rows], self)
+        return take(self, rows)
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,7 @@ class Graph:
 
     def with_forest(self, nodes: Nodes, edges: IntArray) -> Graph:
         """The same consumers on other lines, with no spare edges."""
-        length_m = distance(nodes.xy[edges[:, 0]], nodes.xy[edges[:, 1]])
+        length_m = edge_lengths_m(nodes.xy, edges)
         in_tree = np.ones(len(edges), dtype=bool)
         return Graph(self.loads, self.node, nodes, edges, length_m, in_tree, self.count)
 
@@ -125,23 +127,27 @@ class Graph:
         """The forest, hung from `roots` or from each network's first node."""
         if roots is None:
             roots = first_by_label(self.nodes.network, self.count)
-        return RadialTree.from_edges(len(self), self.edges[self.in_tree], roots[roots != NONE])
+        edges = self.edges.compress(self.in_tree, axis=0)
+        return RadialTree.from_edges(len(self), edges, roots[roots != NONE])
 
     def lengths_m(self, tree: RadialTree) -> FloatArray:
         """The map length of the line that feeds each node."""
-        return np.where(tree.is_root, 0.0, distance(self.nodes.xy, self.nodes.xy[tree.parent]))
+        above_xy = self.nodes.xy.take(tree.parent, axis=0)
+        return np.where(tree.is_root, 0.0, distance(self.nodes.xy, above_xy))
 
     def of_networks(self, kept: BoolArray) -> Graph:
         return self.of_nodes(kept[self.nodes.network])
 
     def of_nodes(self, kept: BoolArray) -> Graph:
+        if kept.all():
+            return self
         number, served = np.cumsum(kept) - 1, kept[self.node]
         inside = kept[self.edges[:, 0]] & kept[self.edges[:, 1]]
         return Graph(
             self.loads.take(served),
             number[self.node[served]],
-            combine(lambda values: values[kept], self.nodes),
-            number[self.edges[inside]],
+            take(self.nodes, kept),
+            number[self.edges.compress(inside, axis=0)],
             self.route_m[inside],
             self.in_tree[inside],
             self.count,
@@ -185,7 +191,7 @@ def _graph_through(
     node, slack_m = np.arange(len(xy)), np.zeros(len(xy))
     if lv.poles:
         power_kw = np.append(loads.power_kw, np.zeros(len(xy) - len(loads)))
-        homes = edges[(edges < len(loads)).all(axis=1)]
+        homes = edges.compress(edges[:, 1] < len(loads), axis=0)
         node, xy, radius_m = share_poles(
             xy, power_kw, homes, context.catalogue, barriers, context.footprints, loads.drop_m
         )
@@ -193,10 +199,10 @@ def _graph_through(
         slack_m = np.maximum(lv.service_drop_m - radius_m, 0)
     if barriers:
         edges = edges[~barriers.crossed_by(xy[edges])]
-    route_m = distance(xy[edges[:, 0]], xy[edges[:, 1]])
+    route_m, lines = edge_lengths_m(xy, edges), xy.take(edges, axis=0)
     route_m[context.waypoints.on_road(xy, edges)] *= 1 - lv.road_discount_pct / 100
-    route_m += lv.max_span_m * _ROOF_SPANS * context.footprints.crossed_by(xy[edges]) * lv.poles
-    route_m += lv.max_span_m * _NETWORK_SPANS * context.others.crossed_by(xy[edges])
+    route_m += lv.max_span_m * _ROOF_SPANS * context.footprints.crossed_by(lines) * lv.poles
+    route_m += lv.max_span_m * _NETWORK_SPANS * context.others.crossed_by(lines)
     in_tree = np.zeros(len(edges), dtype=bool)
     in_tree[spanning_forest(len(xy), edges, np.round(route_m, 5))] = True
 

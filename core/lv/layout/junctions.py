@@ -13,6 +13,7 @@ from ...geometry.segments import closest_points
 from ...network.passes import first_by_label, first_choices
 from ...network.steiner import fermat_points
 from .graph import Context, Graph, Nodes
+from .ties import as_complex, as_xy, magnitude
 from .trimming import trim
 
 _LEAST_GAIN_M = 0.2
@@ -74,19 +75,19 @@ def _settle(graph: Graph, nodes: Nodes, edges: IntArray, context: Context) -> No
     here, there = np.concatenate([edges, edges[:, ::-1]]).T
     moves = nodes.slack_m[here] > 0
     here, there = here[moves], there[moves]
-    home = nodes.xy[:, 0] + 1j * nodes.xy[:, 1]
+    home = as_complex(nodes.xy)
     place = home
     for _ in range(_MOVES):
         step = place[there] - place[here]
-        pull = 1 / np.maximum(np.abs(step), 1e-3)
+        pull = 1 / np.maximum(magnitude(step), 1e-3)
         step *= pull
         force = np.bincount(here, step.real, count) + 1j * np.bincount(here, step.imag, count)
         # A pole's service drops hold it back, so a slight bend in the line is left alone.
         held = np.where(np.isinf(nodes.slack_m), 0.0, 0.3)
-        strength = np.maximum(1 - ratio(held, np.abs(force), 1.0), 0)
+        strength = np.maximum(1 - ratio(held, magnitude(force), 1.0), 0)
         shift = place - home + 0.7 * force * ratio(strength, sum_by_label(here, pull, count), 0.0)
-        place = home + shift * np.minimum(ratio(nodes.slack_m, np.abs(shift), 0.0), 1)
-    xy = np.column_stack([place.real, place.imag])
+        place = home + shift * np.minimum(ratio(nodes.slack_m, magnitude(shift), 0.0), 1)
+    xy = as_xy(place)
     covered = context.footprints.cover(xy, context.catalogue.lv.building_clearance_m)
     xy[covered] = nodes.xy[covered]
     if context.barriers:
@@ -114,7 +115,7 @@ def _add_junctions(
     nodes: Nodes, edges: IntArray, least_gain_m: float, context: Context
 ) -> tuple[Nodes, IntArray]:
     """Replace pairs of lines that meet at under 120° by three that meet at their Fermat point."""
-    place = nodes.xy[:, 0] + 1j * nodes.xy[:, 1]
+    place = as_complex(nodes.xy)
     here, there = edges.ravel(), edges[:, ::-1].ravel()
     arm = place[there] - place[here]
     # Round each node, every line is paired with the next one anticlockwise.
@@ -127,9 +128,10 @@ def _add_junctions(
     a, b = arm[ends].T
     ends = ends[(a.conj() * b).imag > 0]
     corners = np.column_stack([here[ends[:, 0]], there[ends]])
-    xy = fermat_points(nodes.xy[corners])
-    star_m = distance(xy[:, None], nodes.xy[corners])
-    gain_m = np.abs(arm[ends]).sum(axis=1) - star_m.sum(axis=1)
+    corner_xy = nodes.xy.take(corners, axis=0)
+    xy = fermat_points(corner_xy)
+    star_m = distance(xy[:, None], corner_xy)
+    gain_m = magnitude(arm[ends]).sum(axis=1) - star_m.sum(axis=1)
     best = np.flatnonzero((gain_m > least_gain_m) & (star_m.min(axis=1) > 0))
     best = best[np.argsort(-np.round(gain_m[best], 5), kind="stable")]
     best = best[first_choices(ends[best] // 2, len(edges))]

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import FloatArray, IntArray, ratio, sum_by_label
 from ...geometry.barriers import Barriers
 from ...geometry.footprints import NO_FOOTPRINTS, Footprints
-from ...geometry.plane import distance
+from ...geometry.plane import edge_lengths_m
 from ...network.passes import first_choices, least_by_label
 from ..catalogue import LvCatalogue
 from .covering import clear_of_obstacles, consolidate
@@ -41,8 +41,8 @@ def share_poles(
     neighbours, edges = edges, pole[edges]
     for _ in range(_MOST_ROUNDS):
         a, b = edges.T
-        gap_m = distance(centre[a], centre[b])
-        joint_m = np.maximum((gap_m + radius_m[a] + radius_m[b]) / 2, radius_m[edges].max(axis=1))
+        gap_m, one_m, other_m = edge_lengths_m(centre, edges), radius_m[a], radius_m[b]
+        joint_m = np.maximum((gap_m + one_m + other_m) / 2, np.maximum(one_m, other_m))
         fits = (a != b) & (joint_m <= lv.service_drop_m)
         fits &= size[a] + size[b] <= lv.pole_connections
         fits &= load_kw[a] + load_kw[b] <= catalogue.most_kw
@@ -54,7 +54,7 @@ def share_poles(
         # Scrambled ties let an evenly spaced row pair up at once, and not from one end.
         scramble = np.sin(centre[a[order], 0] * 12.9 + centre[a[order], 1] * 78.2)
         order = order[np.argsort(np.round(joint_m[order], 4) + 1e-5 * scramble, kind="stable")]
-        edges, gap_m, joint_m = edges[order], gap_m[order], joint_m[order]
+        edges, gap_m, joint_m = edges.take(order, axis=0), gap_m[order], joint_m[order]
         chosen = first_choices(edges, count)
         a, b = edges[chosen].T
         along = np.clip(ratio(joint_m[chosen] - radius_m[a], gap_m[chosen], 0.0), 0, 1)
