@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,11 @@ from ..core.errors import OutputError
 from ..core.files.staging import Staging, check_writable, writing
 from ..core.plan.model import Plan
 from ..core.planfile.writing import write_plan_file
-from ..core.progress import SILENT, Progress
+from ..core.progress import SILENT, Progress, Stage
 from ..core.report.flat import flat_cells, free_name, place_names, row_blocks
 from ..core.report.pages.plan import plan_report
 from ..core.report.summary import summary_lines
-from ..core.report.tables.plan_layers import PLAN_LAYERS
+from ..core.report.tables.plan_layers import PLAN_LAYERS, layer_slices
 from ..core.scenario.model import Scenario
 from ..core.supply.option import Mode
 from ..core.text.attributes import Attributes
@@ -75,15 +76,17 @@ class Result:
         path = Path(path).expanduser()
         name = prepare_file(path, self._inputs)
         if name == "PLAN":
-            write_plan_file(path, self._plan, self.crs, self._passed, progress)
+            write_plan_file(path, self._plan, self.crs, self._passed, progress.stage(Stage.WRITING))
         else:
-            self._write({name: path}, progress)
+            self._write({name: path}, progress.stage(Stage.REPORTING))
 
     def to_folder(self, folder: str | PathLike[str], progress: Progress = SILENT) -> None:
         """Write each table as a CSV file beside report.html. They appear together or not at all."""
         folder = Path(folder).expanduser()
         prepare_folder(folder, self._inputs)
-        self._write({name: folder / file for name, file in _FOLDER.items()}, progress)
+        self._write(
+            {name: folder / file for name, file in _FOLDER.items()}, progress.stage(Stage.WRITING)
+        )
 
     def _write(self, paths: dict[str, Path], progress: Progress) -> None:
         staging = Staging()
@@ -105,15 +108,26 @@ class Result:
 
     def _flat(self, name: str, progress: Progress) -> tuple[list[str], Iterator[list[list[Any]]]]:
         """A layer's titles and blocks of rows: our columns, the input's, and the place."""
-        table, passed = PLAN_LAYERS[name](self._plan), self._passed if name == "CONSUMERS" else None
+        slices, passed = (
+            layer_slices(self._plan, name),
+            self._passed if name == "CONSUMERS" else None,
+        )
+        table, frame = next(slices)(), self._plan.study.frame
         names, places = [column.name for column in table.columns], place_names(table)
         theirs = [] if passed is None else passed.origin.names
         taken, in_use = {*names, *places}, {*names, *places, *map(str.lower, theirs)}
         for one in theirs:
             names.append(free_name(one, in_use) if one.lower() in taken else one)
             in_use.add(names[-1].lower())
-        rows = None if passed is None else passed.rows()
-        blocks = row_blocks(table, rows, self._plan.study.frame, self.crs, progress)
+        # New households come after the input's features, and have none of their values.
+        rows = None if passed is None else chain(passed.rows(), repeat([None] * len(theirs)))
+        blocks = (
+            block
+            for at, one in enumerate(chain([table], (make() for make in slices)))
+            for block in row_blocks(
+                one, rows, frame, self.crs, progress.part(1 - 0.9**at, 1 - 0.9 ** (at + 1))
+            )
+        )
         return names + places, (flat_cells(*block, self.crs) for block in blocks)
 
 

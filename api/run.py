@@ -15,8 +15,9 @@ from ..core.inputs.areas import with_areas
 from ..core.inputs.homes import read_homes
 from ..core.inputs.study import open_work, read_study
 from ..core.plan.pipeline import make_plan
-from ..core.progress import SILENT
+from ..core.progress import SILENT, Stage
 from ..core.report.field_check import warn_of_unusual_figures
+from ..core.report.tables.survey import survey
 from ..core.scenario.model import Scenario
 from .arguments import Arguments
 from .result import Result
@@ -88,6 +89,7 @@ def plan(
     priority: str = "",
     population_growth: float | None = None,
     workers: int | None = None,
+    project_name: str = "",
 ) -> Result:
     """Decide who gets the grid, a mini-grid or a stand-alone system, and design and price each.
 
@@ -109,6 +111,7 @@ def plan(
         areas: Polygons to total the plan by.
         targets: Percent with power by year, as "2028:60, 2030:100" or {2028: 60, 2030: 100}.
         budget: The most to invest in a year, or a list by year whose last value repeats.
+        project_name: What the report calls the study.
         crs: That of arrays, tables and layers that have none. Degrees on WGS 84 need none.
         workers: The most processes that solve a large study's parts. By default, one a core.
         progress: Whether to show a bar and the log on standard error.
@@ -137,11 +140,12 @@ def planned(
     `warned` gathers the warnings of the progress. `before_work` is called once all is read.
     """
     method, scenario, progress = given.method(), given.scenario(), given.progress
-    homes = read_homes(given, scenario, progress.part(0, 0.05))
+    homes = read_homes(given, scenario, progress.stage(Stage.READING).part(0, 0.05))
     study = with_areas(given, homes, read_study(given, homes, scenario))
     before_work()
     with open_work(given, homes) as work:
-        made = make_plan(study, scenario, method, progress.part(0.05, 1), work)
+        made = make_plan(study, scenario, method, progress.part(0.05, 0.97), work)
+        survey(made, work.runner, progress.part(0.97, 1))
         warn_of_unusual_figures(made, progress)
         yield Result(made, given.output_crs, homes.buildings, warned, given.files)
 

@@ -21,7 +21,9 @@ class Terminal:
     def __init__(self, stream: TextIO, on_warning: Callable[[str], None] | None = None) -> None:
         self._on_warning = on_warning or (lambda message: self.say(f"Warning: {message}"))
         self.warnings: list[str] = []
-        self.progress = Progress(self._advance, self.say, self._warn)
+        self.progress = Progress(
+            self._advance, self.say, self._warn, on_stage=lambda title: self.say(f"{title}...")
+        )
         # Under pythonw there is no standard error.
         self._stream, self._is_live = stream, stream is not None and stream.isatty()
         self._start_s, self._percent, self._shown = time.monotonic(), 0, ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -24,6 +25,7 @@ from .existing import with_existing_supply
 from .given import Inputs
 from .grid import read_grid
 from .homes import Homes
+from .provenance import read_provenance
 from .resources import read_resources
 
 
@@ -42,7 +44,8 @@ def read_study(job: Inputs, homes: Homes, scenario: Scenario) -> Study:
         np.concatenate([NO_SEGMENTS, *roads]),
         Footprints(None if homes.buildings is None else homes.buildings.footprints),
     )
-    return with_existing_supply(job, study, homes.buildings, scenario)
+    study = with_existing_supply(job, study, homes.buildings, scenario)
+    return replace(study, provenance=read_provenance(job, frame))
 
 
 def read_surface(job: Inputs, name: str, frame: Frame) -> Surface | None:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any, Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, inverse_order, sum_by_label
 from ..finance.costs import Cost
@@ -40,34 +43,34 @@ class LvDesigns:
 
     @property
     def site_xy(self) -> FloatArray:
-        return self.wiring.xy[self._source]
+        return self._at_source("xy")
 
     @property
     def peak_kw(self) -> FloatArray:
         """The consumers' joint peak, without losses."""
-        return self.wiring.flow_kw[self._source]
+        return self._at_source("flow_kw")
 
     @property
     def phases(self) -> IntArray:
         """The number of phases that each source must supply: 1 or 3."""
-        return np.where(self.wiring.phase[self._source] == ALL_PHASES, 3, 1)
+        return np.where(self._at_source("phase") == ALL_PHASES, 3, 1)
 
     @property
     def plant_kw(self) -> FloatArray:
         """The rating a plant needs: the heaviest phase's load times the phases, with losses."""
-        phase_kva, catalogue = self.wiring.phase_kva[self._source], self.catalogue
+        phase_kva, catalogue = self._at_source("phase_kva"), self.catalogue
         return np.asarray(phase_kva * self.phases * catalogue.lv.power_factor * self._source_pu)
 
     @property
     def grid_kw(self) -> FloatArray:
         """The peak drawn from an MV line, with the lines' and the transformer's losses."""
-        sent_kw = self.wiring.kva[self._source] * self.catalogue.lv.power_factor
+        sent_kw = self._at_source("kva") * self.catalogue.lv.power_factor
         return np.asarray(sent_kw * self._source_pu + self._idle_loss_kw)
 
     @property
     def grid_losses_kwh_yr(self) -> FloatArray:
         """The losses in the lines and the transformer."""
-        return np.asarray(self._sum(self.wiring.losses_kwh_yr) + self._idle_loss_kw * HOURS_A_YEAR)
+        return np.asarray(self._load_losses_kwh_yr + self._idle_loss_kw * HOURS_A_YEAR)
 
     @cached_property
     def length_m(self) -> FloatArray:
@@ -83,9 +86,22 @@ class LvDesigns:
     def drop_pct(self) -> FloatArray:
         return self._most(self.wiring.drop_pct)
 
-    @property
+    @cached_property
     def poles(self) -> IntArray:
         return self._sum(self.wiring.poles.astype(float)).astype(np.int64)
+
+    @cached_property
+    def segments(self) -> IntArray:
+        """The number of lines and service drops that have length."""
+        return self._sum(1.0 * (self.wiring.length_m > 0)).astype(np.int64)
+
+    @cached_property
+    def bounds(self) -> FloatArray:
+        """The south-west and north-east corners of each network, in shape (networks, 2, 2)."""
+        order = np.argsort(self.wiring.network, kind="stable")
+        starts = np.searchsorted(self.wiring.network[order], np.arange(len(self)))
+        xy = self.wiring.xy[order]
+        return np.stack([one.reduceat(xy, starts) for one in (np.minimum, np.maximum)], axis=1)
 
     @cached_property
     def cost(self) -> Cost:
@@ -101,7 +117,7 @@ class LvDesigns:
     @cached_property
     def transformer_units(self) -> tuple[IntArray, IntArray]:
         """Each network's row in the transformer catalogue, and its number of units."""
-        return self.wiring.transformer[self._source], self.wiring.transformers[self._source]
+        return self._at_source("transformer"), self._at_source("transformers")
 
     @property
     def transformer_kva(self) -> FloatArray:
@@ -118,21 +134,59 @@ class LvDesigns:
 
     def where(self, kept: BoolArray) -> LvDesigns:
         """The kept networks, numbered afresh. The consumers of the others get `NONE`."""
-        number = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
+        number = renumbered(kept)
         wiring = self.wiring.where(kept[self.wiring.network])
         wiring = replace(wiring, network=number[wiring.network])
         return LvDesigns(number[self.label], self.group[kept], wiring, self.catalogue)
 
+    def regrouped(self, group: IntArray) -> LvDesigns:
+        """The same networks under other input labels."""
+        return replace(self, group=group)
+
+    def joined(self, others: LvDesigns) -> LvDesigns:
+        """The networks of both, which have no consumer in common, in the order of their groups."""
+        group = np.append(self.group, others.group)
+        order = np.argsort(group, kind="stable")
+        number = np.append(inverse_order(order), NONE)
+        label = number[np.where(others.label == NONE, self.label, others.label + len(self))]
+        maker = self if type(others) is LvDesigns else others
+        return maker._of_both(self, others, order, label, group[order])
+
     def replaced(self, kept: BoolArray, others: LvDesigns) -> LvDesigns:
         """The `kept` networks, with the rest replaced by `others`, whose `group` says which."""
-        own, place = self.where(kept), np.append(np.flatnonzero(kept), others.group)
-        order = np.argsort(place, kind="stable")
-        number = np.append(inverse_order(order), NONE)
-        added = replace(others.wiring, network=others.wiring.network + len(own))
-        wiring = Wiring.joined([own.wiring, added])
-        label = np.where(others.label == NONE, own.label, others.label + len(own))
-        wiring = replace(wiring, network=number[wiring.network])
-        return LvDesigns(number[label], self.group[place[order]], wiring, self.catalogue)
+        both = self.where(kept).regrouped(np.flatnonzero(kept)).joined(others)
+        return both.regrouped(self.group[both.group])
+
+    def parts(self) -> list[LvPart]:
+        """The networks in portions that fit in memory, in the order of the nodes of `wiring`."""
+        return [LvPart(np.arange(len(self)), partial(_every_consumer, self))]
+
+    def wiring_slices(self) -> Iterator[Wiring]:
+        """`wiring` in consecutive runs of nodes. Parents are counted from the first run's start."""
+        yield self.wiring
+
+    def lines(self, kept: BoolArray) -> tuple[FloatArray, IntArray]:
+        """Every segment of the `kept` networks that has length, and its network."""
+        lines = self.wiring.lines
+        owner = self.wiring.network[lines.has_line]
+        return lines.segments[kept[owner]], owner[kept[owner]]
+
+    @staticmethod
+    def _of_both(
+        first: LvDesigns, second: LvDesigns, order: IntArray, label: IntArray, group: IntArray
+    ) -> LvDesigns:
+        """The networks of `first` and then of `second`, put in this `order`."""
+        added = replace(second.wiring, network=second.wiring.network + len(first))
+        wiring = Wiring.joined([first.wiring, added])
+        wiring = replace(wiring, network=inverse_order(order)[wiring.network])
+        return LvDesigns(label, group, wiring, first.catalogue)
+
+    def _at_source(self, field: str) -> NDArray[Any]:
+        return np.asarray(getattr(self.wiring, field)[self._source])
+
+    @cached_property
+    def _load_losses_kwh_yr(self) -> FloatArray:
+        return self._sum(self.wiring.losses_kwh_yr)
 
     @property
     def _source_pu(self) -> float:
@@ -153,3 +207,22 @@ class LvDesigns:
 
     def _most(self, values: FloatArray) -> FloatArray:
         return values[least_by_label(self.wiring.network, -values, len(self))]
+
+
+@dataclass(frozen=True)
+class LvPart:
+    """Some whole networks of an `LvDesigns`."""
+
+    network: IntArray
+    """Their numbers there, ascending."""
+    load: Callable[[], tuple[LvDesigns, IntArray]]
+    """Gives them in memory and numbered from 0, and their consumers' ascending numbers there."""
+
+
+def renumbered(kept: BoolArray) -> IntArray:
+    """Each entry's place among the kept ones, or `NONE`. A last entry serves the index `NONE`."""
+    return np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE)
+
+
+def _every_consumer(designs: LvDesigns) -> tuple[LvDesigns, IntArray]:
+    return designs, np.arange(len(designs.label))

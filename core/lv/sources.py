@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,8 @@ from .model import LvDesigns
 from .wiring import Wiring
 
 _NODES_AT_ONCE = 100_000
-_STATE = ("load_pct", "drop_pct", "volt_pct", "fault_a")
+STATE = ("load_pct", "drop_pct", "volt_pct", "fault_a")
+"""The fields of a `Wiring` that depend on its source."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,10 @@ class Sources:
             np.full(count, catalogue.on_transformers),
             np.full(count, catalogue.source_pct),
         )
+
+    def of_part(self, designs: LvDesigns, network: IntArray) -> Sources:
+        """The sources of some networks, which are the `designs`."""
+        return type(self)(designs, *(getattr(self, one.name)[network] for one in fields(self)[1:]))
 
     @property
     def impedance_ohm(self) -> ComplexArray:
@@ -66,6 +71,6 @@ class Sources:
             parts.append(solved(part, RadialTree(part.parent), catalogue, *given))
         back = inverse_order(np.concatenate([np.zeros(0, dtype=np.int64), *batches]))
         state = {
-            name: np.concatenate([getattr(part, name) for part in parts])[back] for name in _STATE
+            name: np.concatenate([getattr(part, name) for part in parts])[back] for name in STATE
         }
         return replace(networks, wiring=replace(wiring, **state))

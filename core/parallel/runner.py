@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, TypeVar, cast
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from .fingerprint import fingerprint, versions
 from .interpreter import usable_cores
 from .pool import LocalPool
 from .store import Store
+
+T = TypeVar("T")
 
 FEWEST_FOR_WORKERS = 5000
 """A stage of fewer rows is done before a worker process has started."""
@@ -48,35 +51,83 @@ class Runner:
         progress: Progress,
     ) -> list[Arrays]:
         """The task's result for each part. `take` gives the data of a part's rows."""
-        store = self.store if len(parts) >= self.fewest_kept else None
-        stage = fingerprint((versions(), task)) if store else ""
-        sizes = np.array([0, *map(len, parts)]) / max(sum(map(len, parts)), 1)
-        starts = np.cumsum(sizes).tolist()
-        keys: dict[int, str] = {}
-        results: dict[int, Arrays] = {}
-
-        def orders() -> Iterator[Order]:
-            for number, rows in enumerate(parts):
-                data, share = take(rows), progress.part(starts[number], starts[number + 1])
-                if store:
-                    keys[number] = fingerprint((stage, data))
-                    if (kept := store.read(keys[number])) is not None:
-                        results[number] = kept
-                        self.resumed += 1
-                        continue
-                yield number, data, share
-
-        for number, result in self.executor_for(parts).run(task, orders(), progress):
-            results[number] = result
-            self.solved += 1
-            if store:
-                store.write(keys[number], result)
-            progress.step(starts[len(results)])
+        results = dict(self.each(task, parts, take, progress))
         return [results[number] for number in range(len(parts))]
 
-    def executor_for(self, parts: Sequence[IntArray]) -> Executor:
-        is_large = len(parts) > 1 and sum(map(len, parts)) >= FEWEST_FOR_WORKERS
+    def each(
+        self,
+        task: Task,
+        parts: Sequence[IntArray],
+        take: Callable[[IntArray], Any],
+        progress: Progress,
+    ) -> Iterator[tuple[int, Arrays]]:
+        """As `map`, but each result comes with its part's number, in any order, and is not held."""
+        store = self.store if len(parts) >= self.fewest_kept else None
+        stage = fingerprint((versions(), task)) if store else ""
+        sizes = list(map(len, parts))
+        starts, done = _starts(sizes), count(1)
+        keys: dict[int, str] = {}
+        kept: list[int] = []
+
+        def orders(numbers: Iterable[int], may_resume: bool) -> Iterator[Order]:
+            for number in numbers:
+                data = take(parts[number])
+                if store and may_resume:
+                    keys[number] = fingerprint((stage, data))
+                    if store.holds(keys[number]):
+                        kept.append(number)
+                        continue
+                yield number, data, progress.part(starts[number], starts[number + 1])
+
+        def solved(wanted: Iterator[Order]) -> Iterator[tuple[int, Arrays]]:
+            for number, result in self._executor(sizes).run(task, wanted, progress):
+                self.solved += 1
+                if store:
+                    store.write(keys[number], result)
+                progress.step(starts[next(done)])
+                yield number, result
+
+        yield from solved(orders(range(len(parts)), True))
+        damaged = []
+        for number in kept:
+            if store and (result := store.read(keys[number])) is not None:
+                self.resumed += 1
+                progress.step(starts[next(done)])
+                yield number, result
+            else:
+                damaged.append(number)
+        if damaged:
+            yield from solved(orders(damaged, False))
+
+    def unkept(
+        self,
+        task: Callable[[Any, Progress], T],
+        sizes: Sequence[int],
+        take: Callable[[int], Any],
+        progress: Progress,
+    ) -> Iterator[tuple[int, T]]:
+        """As `each`, for work too quick to store. Parts have `sizes`, and are taken by number."""
+        starts = _starts(sizes)
+        orders = ((at, take(at), progress.part(*starts[at : at + 2])) for at in range(len(sizes)))
+        if sizes:
+            found = self._executor(sizes).run(cast(Task, task), orders, progress)
+            for done, (number, result) in enumerate(found, 1):
+                progress.step(starts[done])
+                yield number, cast(T, result)
+
+    @property
+    def folder(self) -> Path | None:
+        """Where large results may wait."""
+        return self.store.folder if self.store else None
+
+    def _executor(self, sizes: Sequence[int]) -> Executor:
+        is_large = len(sizes) > 1 and sum(sizes) >= FEWEST_FOR_WORKERS
         return self.pool if self.pool and is_large else self.executor
+
+
+def _starts(sizes: Sequence[int]) -> list[float]:
+    """The share of the work that comes before each part, and then 1."""
+    return list((np.cumsum([0, *sizes]) / max(sum(sizes), 1)).tolist())
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,10 @@ class Store:
         self.folder, self._progress = folder, progress
         self._used: set[Path] = set()
         self._can_write = True
+
+    def holds(self, key: str) -> bool:
+        """Whether `read` would find a file, be it damaged."""
+        return os.path.isfile(self._path(key))  # noqa: PTH113  It raises no error.
 
     def read(self, key: str) -> Arrays | None:
         return read_arrays(self._path(key))

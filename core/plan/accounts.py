@@ -12,6 +12,7 @@ from ..supply.option import Mode
 from ..supply.systems import CAPEX, OPEX, Systems
 from .model import Plan
 from .pricing.options import meters
+from .rollout.memo import once_a_plan
 
 UNSERVED_TITLE = "Unserved energy"
 
@@ -50,15 +51,17 @@ class Accounts:
         return {title: float(values[rows].sum()) for title, values in parts.items()}
 
 
+@once_a_plan
 def accounts(plan: Plan) -> Accounts:
     networks, built, mode = plan.networks, np.flatnonzero(plan.is_built), plan.cluster_mode
-    kind = np.where(plan.consumer_mode == Mode.STANDALONE, plan.own.choice, NONE)
-    kinds = np.unique(kind[kind != NONE])
+    systems, owners, first = plan.own.counted(plan.consumer_mode == Mode.STANDALONE)
+    kind = plan.own.choice[first]
+    kinds = np.unique(kind)
 
-    def rows(by_cluster: FloatArray, by_consumer: FloatArray | None = None) -> FloatArray:
-        if by_consumer is None:
+    def rows(by_cluster: FloatArray, by_system: FloatArray | None = None) -> FloatArray:
+        if by_system is None:
             return np.append(by_cluster[built], np.zeros(len(kinds)))
-        own = sum_by_label(kind, by_consumer, len(plan.own.names))
+        own = sum_by_label(kind, by_system * owners, len(plan.own.names))
         return np.append(by_cluster[built], own[kinds])
 
     def by_mode(on_grid: Cost, off_grid: Cost) -> Cost:
@@ -78,10 +81,10 @@ def accounts(plan: Plan) -> Accounts:
         option=np.array(names + [plan.own.names[at] for at in kinds], dtype=str),
         mode=np.append(mode[built], np.full(len(kinds), Mode.STANDALONE)),
         consumers=rows(count * 1.0, ones),
-        installed=rows(has_source * 1.0, (plan.own.systems.investment > 0) * 1.0),
-        energy_kwh_yr=rows(networks.total(energy_kwh_yr), energy_kwh_yr),
+        installed=rows(has_source * 1.0, (systems.investment > 0) * 1.0),
+        energy_kwh_yr=rows(plan.cluster_kwh_yr, energy_kwh_yr[first]),
         lv_m=rows(networks.length_m),
-        generation=combine(rows, plan.cluster_systems, plan.own.systems),
+        generation=combine(rows, plan.cluster_systems, systems),
         network={
             "LV lines and poles": combine(rows, networks.cost),
             "Meters": by_mode(

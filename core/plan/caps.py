@@ -18,27 +18,25 @@ _SLACK_PCT = 0.01
 
 def warn_of_broken_caps(plan: Plan, progress: Progress) -> None:
     """Sized systems keep the limits, but a solar kit has a limit of its own, and no supply none."""
-    energy_kwh_yr = plan.study.consumers.energy_kwh_yr
-    is_alone = plan.consumer_mode == Mode.STANDALONE
-    own, names = plan.own, [option.name for option in plan.options]
+    systems, owners, first = plan.own.counted(plan.consumer_mode == Mode.STANDALONE)
     _warn(
         plan,
         "stand-alone consumers",
-        own.systems,
-        energy_kwh_yr,
-        is_alone,
-        own.choice,
-        list(own.names),
+        systems,
+        plan.study.consumers.energy_kwh_yr[first],
+        owners,
+        plan.own.choice[first],
+        list(plan.own.names),
         progress,
     )
     _warn(
         plan,
         "mini-grids",
         plan.cluster_systems,
-        plan.networks.total(energy_kwh_yr),
-        plan.cluster_mode == Mode.MINIGRID,
+        plan.cluster_kwh_yr,
+        1 * (plan.cluster_mode == Mode.MINIGRID),
         plan.choice,
-        names,
+        [option.name for option in plan.options],
         progress,
     )
 
@@ -48,16 +46,17 @@ def _warn(
     what: str,
     systems: Systems,
     energy_kwh_yr: FloatArray,
-    is_built: BoolArray,
+    built: IntArray,
     choice: IntArray,
     names: list[str],
     progress: Progress,
 ) -> None:
-    limits, counts = plan.scenario.sizing, is_built & (energy_kwh_yr > 0)
+    """`built` says how many there are of each of the `systems`."""
+    limits, counts = plan.scenario.sizing, (built > 0) & (energy_kwh_yr > 0)
 
     def whose(broken: BoolArray) -> str:
         options = ", ".join(names[at] for at in np.unique(choice[broken]))
-        return f"{broken.sum():,} of {is_built.sum():,} {what} ({options})"
+        return f"{built[broken].sum():,} of {built.sum():,} {what} ({options})"
 
     unserved_pct = 100 * ratio(systems.unserved_kwh_yr, energy_kwh_yr, 0.0)
     broken = counts & (unserved_pct > limits.max_unserved_pct + _SLACK_PCT)

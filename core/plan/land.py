@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
 from ..geometry.footprints import ring
 from ..geometry.plane import distance
-from ..lv.crossings import network_lines
 from ..lv.model import LvDesigns
 from ..progress import Progress
 from ..supply.option import Mode
@@ -39,8 +38,7 @@ def with_open_land(
         if stays.all():
             break
         label = np.where(np.append(stays, True)[networks.label], NONE, networks.label)
-        segments, owner = network_lines(networks)
-        networks = networks.replaced(stays, redesign(label, segments[stays[owner]], site_xy))
+        networks = networks.replaced(stays, redesign(label, networks.lines(stays)[0], site_xy))
     return networks
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio
+from ..deferred import row_slices
 from ..demand.consumers import Consumers
 from ..finance.costs import Cost
 from ..geometry.areas import Areas
@@ -33,6 +34,7 @@ from .existing.feeds import Feeds
 from .existing.loading import ExistingGrid
 from .existing.model import NOTHING, ExistingSupply
 from .existing.resourcing import MixedSources
+from .provenance import Provenance
 from .standalone import StandaloneSystems
 
 
@@ -64,6 +66,7 @@ class Study:
     """With new households among the consumers: the year from 0 in which each forms, or `NONE`."""
     existing: ExistingSupply = NOTHING
     """Give it through `with_existing`."""
+    provenance: Provenance = field(default_factory=Provenance)
 
     def grown(self, scenario: Scenario) -> Study:
         """With the scenario's growth of demand, unless its consumers are grown already."""
@@ -193,19 +196,34 @@ class Plan:
     @cached_property
     def consumer_cost(self) -> Cost:
         """A system of its own, or a share of its cluster: by energy, or equal if none is used."""
-        cluster, energy_kwh_yr = self.consumer_cluster, self.study.consumers.energy_kwh_yr
-        total_kwh_yr = np.append(self.networks.total(energy_kwh_yr), 1.0)[cluster]
-        equal = 1 / np.append(self.networks.consumers, 1)[cluster]
-        share = np.where(total_kwh_yr > 0, ratio(energy_kwh_yr, total_kwh_yr), equal)
+        return combine(self._by_consumer, self.own.distinct[0].cost, self.cluster_cost)
 
-        def spread(own: FloatArray, whole: FloatArray) -> FloatArray:
-            return np.where(cluster == NONE, own, np.append(whole, 0.0)[cluster] * share)
-
-        return combine(spread, self.own.systems.cost, self.cluster_cost)
+    @cached_property
+    def cluster_kwh_yr(self) -> FloatArray:
+        return self.networks.total(self.study.consumers.energy_kwh_yr)
 
     @property
     def total_cost_yr(self) -> float:
-        return float(self.consumer_cost.cost_yr.sum())
+        return self._total_cost_yr
+
+    @cached_property
+    def _total_cost_yr(self) -> float:
+        # Without `consumer_cost`, which a plan that is only compared should not hold.
+        own_yr = self.own.distinct[0].cost_yr
+        return float(self._by_consumer(own_yr, self.cluster_cost.cost_yr).sum())
+
+    def _by_consumer(self, own: FloatArray, whole: FloatArray) -> FloatArray:
+        """From an amount for each distinct stand-alone system, and one for each cluster."""
+        label, energy_kwh_yr = self.networks.label, self.study.consumers.energy_kwh_yr
+        is_built, whole = np.append(self.is_built, False), np.append(whole, 0.0)
+        total_kwh_yr = np.append(self.cluster_kwh_yr, 1.0)
+        equal, found = 1 / np.append(self.networks.consumers, 1), own[self.own.distinct[1]]
+        for rows in row_slices(len(label)):
+            cluster = label[rows]
+            total = total_kwh_yr[cluster]
+            share = np.where(total > 0, ratio(energy_kwh_yr[rows], total), equal[cluster])
+            np.copyto(found[rows], whole[cluster] * share, where=is_built[cluster])
+        return found
 
     def _chosen(self, *by_option: FloatArray) -> FloatArray:
         return np.array(by_option)[self.choice, np.arange(len(self.choice))]

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from operator import itemgetter
 
 import numpy as np
 
-from ..arrays import NONE, FloatArray, IntArray, combine, inverse_order, sum_by_label
+from ..arrays import NONE, FloatArray, IntArray, combine, sum_by_label
 from ..demand.consumers import Consumers
 from ..demand.peak import joint_peak_kw, peak_sums
 from ..files.archives import Arrays
+from ..files.spool import Kept, Spool
 from ..geometry.barriers import Barriers
 from ..geometry.footprints import Footprints
 from ..geometry.graphs import batches_of_groups
@@ -21,6 +22,7 @@ from ..lv.catalogue import LvCatalogue
 from ..lv.crossings import uncrossed
 from ..lv.design import design_networks
 from ..lv.model import LvDesigns
+from ..lv.stored import StoredDesigns, network_totals
 from ..lv.wiring import Wiring
 from ..parallel.workspace import Workspace
 from ..progress import Progress
@@ -29,6 +31,10 @@ from .model import Study
 
 _NEAR_M = 3500.0
 """No line or site lies farther than this outside the box round its network's consumers."""
+_BATCHES, _LEAST_BATCH = 16, 7000
+"""Enough batches to keep a machine's cores busy, unless they would be too small to be quick."""
+_TOTAL = "total_"
+"""Marks the arrays of a part's result that have a row for each network."""
 _WITH_LOSSES = 1.08
 DROP_SHARE = 0.95
 """Of the allowed drop, what a network on an existing source is first designed for."""
@@ -51,7 +57,9 @@ def design_groups(
     def again(own: IntArray, lines: FloatArray) -> LvDesigns:
         return design(progress.part(0.8, 0.8), own, np.concatenate([others, lines]))
 
-    return uncrossed(design(progress.part(0, 0.8), label, others), again)
+    return uncrossed(
+        design(progress.part(0, 0.8), label, others), again, work.runner, progress.part(0.8, 0.8)
+    )
 
 
 def design_at_sites(
@@ -99,14 +107,7 @@ def no_networks(consumers: int, scenario: Scenario) -> LvDesigns:
 
 def joined(first: LvDesigns, second: LvDesigns) -> LvDesigns:
     """The networks of both, which have no consumer in common, in the order of their groups."""
-    group = np.append(first.group, second.group)
-    order = np.argsort(group, kind="stable")
-    number = np.append(inverse_order(order), NONE)
-    added = replace(second.wiring, network=second.wiring.network + len(first))
-    wiring = Wiring.joined([first.wiring, added])
-    label = np.where(second.label == NONE, first.label, second.label + len(first))
-    wiring = replace(wiring, network=number[wiring.network])
-    return LvDesigns(number[label], group[order], wiring, first.catalogue)
+    return first.joined(second)
 
 
 def design_parts(
@@ -118,27 +119,41 @@ def design_parts(
     others: FloatArray,
     site_xy: FloatArray | None = None,
 ) -> LvDesigns:
-    """`design_networks` for batches of whole groups, round the lines of `others`."""
-    parts = batches_of_groups(label, scenario.parts.most_consumers)
+    """`design_networks` for batches of whole groups, round the lines of `others`.
+
+    The nodes of several batches wait in the runner's folder.
+    """
+    size = max(np.count_nonzero(label != NONE) // _BATCHES, _LEAST_BATCH)
+    parts = batches_of_groups(label, min(size, scenario.parts.most_consumers))
     task = partial(_design, scenario, study.barriers, study.frame.plane, study.roads, site_xy)
 
     def take(rows: IntArray) -> tuple[Consumers, IntArray, Footprints, FloatArray]:
         part = combine(itemgetter(rows), study.consumers)
         low, high = part.xy.min(axis=0) - _NEAR_M, part.xy.max(axis=0) + _NEAR_M
-        is_near = ((others.max(axis=1) >= low) & (others.min(axis=1) <= high)).all(axis=1)
-        return part, label[rows], study.footprints.near(part.xy, _NEAR_M), others[is_near]
+        return (
+            part,
+            label[rows],
+            study.footprints.near(part.xy, _NEAR_M),
+            _within(others, low, high),
+        )
 
-    network, groups, wirings = np.full(len(label), NONE), [label[:0]], [Wiring.empty()]
-    for rows, found in zip(parts, work.runner.map(task, parts, take, progress)):
-        before, own = sum(map(len, groups)), found.pop("label")
-        network[rows] = np.where(own == NONE, NONE, own + before)
-        groups.append(found.pop("group"))
-        wiring = Wiring(**found)
-        consumer = np.append(rows, NONE)[wiring.consumer]
-        wirings.append(replace(wiring, network=wiring.network + before, consumer=consumer))
-        found.clear()
-    wiring = Wiring.joined(wirings)
-    return LvDesigns(network, np.concatenate(groups), wiring, LvCatalogue(scenario))
+    if not parts:
+        return no_networks(len(label), scenario)
+    spool = Spool(work.runner.folder if len(parts) > 1 else None)
+    network, designed = np.full(len(label), NONE), dict[int, tuple[Arrays, Kept]]()
+    for at, found in work.runner.each(task, parts, take, progress):
+        network[parts[at]] = found["label"]
+        totals = {key.removeprefix(_TOTAL): found[key] for key in found if key.startswith(_TOTAL)}
+        nodes = {one.name: found[one.name] for one in fields(Wiring)}
+        nodes["consumer"] = np.append(parts[at], NONE)[nodes["consumer"]]
+        designed[at] = totals, spool.keep(nodes)
+    in_order, before = [designed[at] for at in range(len(parts))], 0
+    for rows, (totals, _) in zip(parts, in_order):
+        network[rows[network[rows] != NONE]] += before
+        before += len(totals["group"])
+    if len(parts) == 1:
+        return LvDesigns(network, totals["group"], Wiring(**nodes), LvCatalogue(scenario))
+    return StoredDesigns.of_parts(network, in_order, LvCatalogue(scenario))
 
 
 def _design(
@@ -164,4 +179,17 @@ def _design(
         footprints,
         others,
     )
-    return {"label": designs.label, "group": designs.group, **vars(designs.wiring)}
+    totals = {_TOTAL + name: values for name, values in network_totals(designs).items()}
+    return {"label": designs.label, **totals, **vars(designs.wiring)}
+
+
+def _within(segments: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
+    """The segments whose boxes meet that from `low` to `high`."""
+    for axis in range(2):
+        start, end = segments[:, 0, axis], segments[:, 1, axis]
+        is_below, is_above = (
+            (start < low[axis]) & (end < low[axis]),
+            (start > high[axis]) & (end > high[axis]),
+        )
+        segments = segments[~(is_below | is_above)]
+    return segments

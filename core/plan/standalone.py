@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from ..arrays import NONE, BoolArray, IntArray, combine, sum_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine
+from ..deferred import Deferred
 from ..demand.consumers import Consumers
+from ..finance.costs import Cost
+from ..network.passes import first_by_label
 from ..progress import SILENT, Progress
 from ..supply.cost_tables import SupplyCostTables
 from ..supply.option import Mode, Option, cheapest
@@ -18,7 +23,7 @@ from .existing.model import EXISTING
 UNSERVED = "unserved"
 """The option of a consumer whom no stand-alone system on offer suits."""
 MIXED = "standalone_mixed"
-_CONSUMERS_AT_ONCE = 50_000
+_CONSUMERS_AT_ONCE = 25_000
 
 
 @dataclass(frozen=True)
@@ -30,13 +35,55 @@ class StandaloneSystems:
     """Into `names`."""
     systems: Systems
 
+    @property
+    def distinct(self) -> tuple[Systems, IntArray]:
+        """Systems that consumers with the same demand and weather share, and each consumer's."""
+        return self.systems, np.arange(len(self.choice))
+
+    @property
+    def cost(self) -> Cost:
+        """That of `systems`, in a small share of their memory."""
+        systems, row = self.distinct
+        return combine(itemgetter(row), systems.cost)
+
+    def counted(self, among: BoolArray) -> tuple[Systems, IntArray, IntArray]:
+        """The distinct systems of some consumers, how many have each, and the first who does."""
+        (systems, row), chosen = self.distinct, np.flatnonzero(among)
+        row, size = row[chosen], len(systems.investment)
+        count = np.bincount(row, minlength=size)
+        used = np.flatnonzero(count)
+        return (
+            combine(itemgetter(used), systems),
+            count[used],
+            chosen[first_by_label(row, size)[used]],
+        )
+
     def but_for(self, has_power: BoolArray) -> StandaloneSystems:
         """Those who have power need none, and get the option `EXISTING`."""
         if not has_power.any():
             return self
-        choice = np.where(has_power, len(self.names), self.choice)
-        systems = combine(lambda values: np.where(has_power, 0.0, values), self.systems)
-        return StandaloneSystems((*self.names, EXISTING), choice, systems)
+        systems, row = self.distinct
+        return _SharedSystems.holding(
+            names=(*self.names, EXISTING),
+            choice=np.where(has_power, len(self.names), self.choice),
+            _distinct=combine(lambda values: np.append(values, 0.0), systems),
+            _row=np.where(has_power, len(systems.investment), row),
+        )
+
+
+class _SharedSystems(Deferred, StandaloneSystems):
+    """Holds each distinct system once: a country has millions of homes, but few kinds of them."""
+
+    _distinct: Systems
+    _row: IntArray
+
+    @property
+    def distinct(self) -> tuple[Systems, IntArray]:
+        return self._distinct, self._row
+
+    @cached_property
+    def systems(self) -> Systems:
+        return combine(itemgetter(self._row), self._distinct)
 
 
 def standalone_systems(
@@ -53,23 +100,52 @@ def standalone_supply(
     Those are one kind of system for all its consumers or, where they differ, each one's cheapest.
     """
     count, clusters = len(consumers), int(label.max()) + 1
-    choice, best = np.zeros(count, dtype=np.int64), np.zeros((len(FIELDS), count))
-    sums: dict[str, Systems] = {}
+    choice, row = np.zeros(count, dtype=np.int16), np.zeros(count, dtype=np.int32)
+    best: list[FloatArray] = []
+    sums: dict[str, FloatArray] = {}
+    lowest, highest = np.full(clusters, np.iinfo(choice.dtype).max), np.zeros(clusters, dtype=int)
     # In slices, since a country's consumers under all options would not fit in memory.
     for start in range(0, count, _CONSUMERS_AT_ONCE):
         progress.step(start / count)
         rows = slice(start, start + _CONSUMERS_AT_ONCE)
-        options = _options(combine(itemgetter(rows), consumers), offer)
-        choice[rows] = cheapest(options)[0]
-        for at, option in enumerate(options):
-            np.copyto(best[:, rows], option.systems.stacked(), where=choice[rows] == at)
-            total = _totals(option.systems, label[rows], clusters)
-            sums[option.name] = combine(np.add, sums[option.name], total) if start else total
-    own = StandaloneSystems(tuple(sums), choice, Systems(*best))
-    mean = sum_by_label(label, choice * 1.0, clusters) / np.bincount(label + 1)[1:]
-    differs = sum_by_label(label, np.abs(choice - np.append(mean, 0)[label]), clusters) > 0
-    sums[MIXED] = _totals(own.systems, label, clusters).only(differs)
-    return own, tuple(_option(name, systems) for name, systems in sums.items())
+        kinds, kind = _alike(combine(itemgetter(rows), consumers), offer)
+        options = _options(kinds, offer)
+        chosen, values = cheapest(options)[0], {one.name: one.systems.stacked() for one in options}
+        least = np.zeros((len(FIELDS), len(kinds)))
+        for at, one in enumerate(values.values()):
+            np.copyto(least, one, where=chosen == at)
+        choice[rows], row[rows] = chosen[kind], kind + sum(one.shape[1] for one in best)
+        best.append(least)
+
+        is_member = label[rows] != NONE
+        held, place = np.unique(label[rows][is_member], return_inverse=True)
+        shape = (len(held), len(kinds))
+        members = csr_matrix((np.ones(len(place)), (place, kind[is_member])), shape)
+        for name, one in {**values, MIXED: least}.items():
+            if name not in sums:
+                sums[name] = np.zeros((len(FIELDS), clusters))
+            sums[name][:, held] += (members @ one.T).T
+        for extreme, found in ((np.minimum, lowest), (np.maximum, highest)):
+            of_held = extreme.reduceat(chosen[members.indices], members.indptr[:-1])
+            found[held] = extreme(found[held], of_held)
+    sums[MIXED][:, lowest >= highest] = np.nan
+    distinct = Systems(*np.concatenate(best, axis=1))
+    own = _SharedSystems.holding(names=tuple(values), choice=choice, _distinct=distinct, _row=row)
+    return own, tuple(_option(name, Systems(*one)) for name, one in sums.items())
+
+
+def _alike(consumers: Consumers, offer: SupplyCostTables) -> tuple[Consumers, IntArray]:
+    """One consumer of each kind that `offer` can tell apart, and each consumer's kind."""
+    resources = offer.resources
+    maps = (resources.pv_factor, resources.wind_factor, resources.travel_h)
+    keys = [consumers.class_index, consumers.power_w, consumers.energy_kwh_yr]
+    keys += [one(consumers.xy) for one in maps if one is not None]
+    kind = np.zeros(len(consumers), dtype=np.int64)
+    for key in keys:
+        if (key != key[0]).any():
+            values, place = np.unique(key, return_inverse=True)
+            kind = np.unique(kind * len(values) + place, return_inverse=True)[1]
+    return combine(itemgetter(first_by_label(kind, kind.max() + 1)), consumers), kind
 
 
 def _options(consumers: Consumers, offer: SupplyCostTables) -> tuple[Option, ...]:
@@ -77,10 +153,6 @@ def _options(consumers: Consumers, offer: SupplyCostTables) -> tuple[Option, ...
     unserved_yr = energy * offer.scenario.demand.unserved_cost_kwh
     dark = Systems.of(len(consumers), unserved_kwh_yr=energy, unserved_yr=unserved_yr)
     return (*options, _option(UNSERVED, dark.only(not options or cheapest(options)[0] == NONE)))
-
-
-def _totals(systems: Systems, label: IntArray, clusters: int) -> Systems:
-    return combine(lambda values: sum_by_label(label, values, clusters), systems)
 
 
 def _option(name: str, systems: Systems) -> Option:

@@ -27,8 +27,12 @@ def plan_networks(
     offer: SupplyCostTables,
     networks: LvDesigns,
     progress: Progress = SILENT,
+    most_yr: FloatArray | None = None,
 ) -> Plan:
-    """Cost every off-grid option, extend the grid where it beats them, and link mini-grids."""
+    """Cost every off-grid option, extend the grid where it beats them, and link mini-grids.
+
+    `most_yr` caps what each cluster would pay for the grid.
+    """
     densifier = Densifier(study, scenario, networks, progress)
     networks = densifier.networks
     loads = Loads.of(study.consumers, networks.label, networks.site_xy)
@@ -43,6 +47,8 @@ def plan_networks(
         part = progress.part(0.2, 0.9) if is_first else Progress(is_cancelled=progress.is_cancelled)
         densify_yr, is_fed = densifier.baseline(off_grid_yr, compulsory)
         rival_yr = np.where(is_fed, densify_yr, off_grid_yr)
+        if most_yr is not None:
+            rival_yr = np.minimum(rival_yr, most_yr)
         return grid_options(study, scenario, networks, loads, rival_yr, part, compulsory & ~is_fed)
 
     lines = study_hydro_lines(study, networks.site_xy, offer.resources.hydro.xy)

@@ -33,8 +33,9 @@ class PlanAreas:
 def plan_areas(plan: Plan) -> PlanAreas:
     areas, xy, label = plan.study.areas, plan.study.consumers.xy, plan.networks.label
     if areas is None:
-        zeros, cluster = np.zeros(len(xy), dtype=int), np.zeros(len(plan.networks), dtype=int)
-        return PlanAreas(np.array([OUTSIDE]), zeros, cluster, zeros + NONE, 0)
+        consumer, shape = (np.broadcast_to(np.int64(one), len(xy)) for one in (0, NONE))
+        cluster = np.zeros(len(plan.networks), dtype=int)
+        return PlanAreas(np.array([OUTSIDE]), consumer, cluster, shape, 0)
     shape, is_shared = areas.locate(xy)
     names = np.append(areas.names, OUTSIDE)
     consumer = np.append(areas.area, len(areas.names))[shape]

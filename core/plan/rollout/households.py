@@ -72,7 +72,9 @@ def with_kept_households(
 
 def arrival_years(study: Study) -> IntArray:
     """The year from 0 in which each consumer's household forms; `NONE` for those of today."""
-    return np.full(len(study.consumers), NONE) if study.arrival is None else study.arrival
+    if study.arrival is None:
+        return np.broadcast_to(np.int64(NONE), len(study.consumers))
+    return study.arrival
 
 
 def named_classes(scenario: Scenario, name: str) -> list[int]:

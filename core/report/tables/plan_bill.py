@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import NONE, FloatArray, IntArray, combine, sum_by_label
+from ...arrays import NONE, FloatArray, IntArray, sum_by_label
 from ...grid.design.designer import MvAssets
 from ...lv.layout.poles import spans
 from ...plan.model import Plan
@@ -13,7 +13,8 @@ from ...scenario.grid import Grid
 from ...supply.bill import investment_items
 from ...supply.option import Mode
 from ...supply.systems import Systems
-from .bill import BillLine, lv_bill
+from .bill import BillLine
+from .survey import survey
 
 _NO_CLUSTER = np.array([NONE])
 _WIRES_A_CIRCUIT = 3
@@ -21,9 +22,9 @@ _WIRES_A_CIRCUIT = 3
 
 def plan_bill(plan: Plan) -> list[BillLine]:
     """MV works and stand-alone systems belong to no cluster. A pool's plant is its host's."""
-    networks, built, mode = plan.networks, np.flatnonzero(plan.is_built), plan.cluster_mode
+    networks, mode = plan.networks, plan.cluster_mode
     each, scenario = np.arange(len(networks)), plan.scenario
-    lines = lv_bill(networks.where(plan.is_built), built, mode[built] == Mode.GRID)
+    lines = list(survey(plan).bill)
     for kind in (Mode.GRID, Mode.MINIGRID):
         count = networks.consumers * (mode == kind) * 1.0
         price = meters(count, kind, scenario).investment
@@ -31,11 +32,8 @@ def plan_bill(plan: Plan) -> list[BillLine]:
 
     plant = np.where(plan.is_built, plan.plant, NONE)
     lines += _generation(plan, plan.cluster_systems, plant, each, "{}")
-    is_alone = plan.consumer_mode == Mode.STANDALONE
-    own = combine(lambda values: values[is_alone], plan.own.systems)
-    lines += _generation(
-        plan, own, np.zeros(is_alone.sum(), dtype=np.int64), _NO_CLUSTER, "{}, stand-alone"
-    )
+    own, owners, _ = plan.own.counted(plan.consumer_mode == Mode.STANDALONE)
+    lines += _generation(plan, own, 0 * owners, _NO_CLUSTER, "{}, stand-alone", owners)
 
     linked, terminal_price = plan.pools.label != NONE, scenario.grid.link_terminal_cost
     lines.append(
@@ -68,12 +66,17 @@ def _upgrades(plan: Plan) -> list[BillLine]:
 
 
 def _generation(
-    plan: Plan, systems: Systems, row: IntArray, cluster: IntArray, title: str
+    plan: Plan,
+    systems: Systems,
+    row: IntArray,
+    cluster: IntArray,
+    title: str,
+    count: IntArray | int = 1,
 ) -> list[BillLine]:
-    """The items of `systems`, summed into each one's `row` of `cluster`."""
+    """The items of `count` of each of the `systems`, summed into each one's `row` of `cluster`."""
 
     def total(values: FloatArray) -> FloatArray:
-        return sum_by_label(row, values, len(cluster))
+        return sum_by_label(row, values * count, len(cluster))
 
     return [
         BillLine(

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import NONE, FloatArray, IntArray, sum_by_label
+from ...deferred import ALL_ROWS
 from ...plan.model import Plan
 from ...plan.rollout.schedule import schedule
 from ...supply.option import Mode
@@ -52,13 +53,18 @@ def year_table(plan: Plan) -> Table:
     return Table(columns).where(np.where(at < years, is_used, consumers > 0))
 
 
-def consumer_years(plan: Plan) -> list[Column]:
-    found, arrival = schedule(plan), plan.study.arrival
-    columns = [_build_year(found.consumer_year)]
-    if arrival is not None:
+def consumer_years(plan: Plan, rows: slice = ALL_ROWS) -> list[Column]:
+    found = schedule(plan)
+    columns = [_build_year(found.dated(found.paid.year, found.jobs.of_consumer[rows]))]
+    if plan.study.arrival is not None:
+        arrival = plan.study.arrival[rows]
         year = Column("new_year", "Year in which a new household forms", arrival)
         columns.append(replace(year, values=arrival + (found.year_one or 0)).only(arrival != NONE))
     return columns
+
+
+def cluster_year_column(plan: Plan) -> Column:
+    return _build_year(schedule(plan).cluster_year)
 
 
 def start_year_column(plan: Plan) -> Column:
