@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-_SHARED = ("__main__", "measure")
+_SHARED = ("__main__", "countries", "measure")
 
 
 def main(names: list[str]) -> int:

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import multiprocessing
+import os
+import subprocess
+import tempfile
 import time
-from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -16,6 +20,7 @@ import numpy as np
 from electriplan.core.arrays import FloatArray
 
 T = TypeVar("T")
+_WATCH_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -56,44 +61,65 @@ def in_own_process(function: Callable[..., T], *arguments: Any) -> tuple[T, floa
 
 
 def _with_peak(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
-    return function(*arguments), _peak_gb()
-
-
-def _peak_gb() -> float:
     # getrusage would count the parent's peak too.
-    status = Path("/proc/self/status").read_text(encoding="utf-8")
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    return function(*arguments), _status_gb(os.getpid(), "VmHWM")
 
 
-class StageMeter:
-    """Processor time and the process's peak memory in each stage of a run.
+@dataclass(frozen=True)
+class Usage:
+    """What a command took, with all the processes that it started."""
 
-    It resets the kernel's record of the peak, so the run's peak is the largest of the stages'.
-    """
+    clock_s: float
+    processor_s: float
+    own_gb: float
+    """The peak resident memory of the command's own process."""
+    all_gb: float
+    """The peak of the sum over all processes, in which shared libraries count many times."""
+    log: str
 
-    def __init__(self, rest: str) -> None:
-        self.time_s = defaultdict[str, float](float)
-        self.peak_gb = defaultdict[str, float](float)
-        self._stage, self._since_s = rest, time.process_time()
 
-    def enter(self, stage: str) -> str:
-        """Book what was used to the stage that ends, and return that stage."""
-        ended, now_s = self._stage, time.process_time()
-        self.time_s[ended] += now_s - self._since_s
-        self.peak_gb[ended] = max(self.peak_gb[ended], _peak_gb())
-        Path("/proc/self/clear_refs").write_text("5", encoding="ascii")
-        self._stage, self._since_s = stage, now_s
-        return ended
+def watched(words: Sequence[str], environment: Mapping[str, str], cores: int) -> Usage:
+    """Run a command on so many of the machine's cores. Raises if it fails."""
+    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    with tempfile.TemporaryFile("w+") as log:
+        before, start_s, own_gb, all_gb = os.times(), time.perf_counter(), 0.0, 0.0
+        process = subprocess.Popen(
+            ["taskset", "-c", ",".join(map(str, allowed)), *words],
+            env=environment,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+        )
+        while process.poll() is None:
+            own_gb = max(own_gb, _status_gb(process.pid, "VmHWM"))
+            now_gb = sum(_status_gb(pid, "VmRSS") for pid in _family(process.pid))
+            all_gb = max(all_gb, own_gb, now_gb)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_WATCH_S)
+        clock_s, after = time.perf_counter() - start_s, os.times()
+        log.seek(0)
+        usage = Usage(clock_s, sum(after[2:4]) - sum(before[2:4]), own_gb, all_gb, log.read())
+    if process.returncode:
+        raise RuntimeError(f"{words[0]} failed:\n{usage.log}")
+    return usage
 
-    def metered(self, function: Callable[..., T], stage: str) -> Callable[..., T]:
-        def within_stage(*arguments: Any, **keywords: Any) -> T:
-            outer = self.enter(stage)
-            try:
-                return function(*arguments, **keywords)
-            finally:
-                self.enter(outer)
 
-        return within_stage
+def _family(pid: int) -> set[int]:
+    """A process and its descendants."""
+    parent, family = {}, {pid}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError, IndexError):
+            parent[int(stat.parent.name)] = int(stat.read_bytes().rsplit(b")", 1)[1].split()[1])
+    while children := {one for one in parent if parent[one] in family} - family:
+        family |= children
+    return family
+
+
+def _status_gb(pid: int, key: str) -> float:
+    """A figure of the kernel's on a process; zero if it has just ended."""
+    with suppress(OSError, IndexError):
+        status = Path(f"/proc/{pid}/status").read_text(encoding="utf-8")
+        return int(status.split(f"{key}:")[1].split()[0]) * 1024 / 1e9
+    return 0.0
 
 
 def tiled(xy: FloatArray, copies: int, gap_m: float = 2000.0) -> FloatArray:

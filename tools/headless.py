@@ -41,17 +41,24 @@ class CleanProfile:
         self.call("plugins", "enable", "electriplan")
 
     def call(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        # Debian 12's qgis_process wrapper passes an option that its own binary refuses.
-        unwrapped = Path(sys.base_prefix) / "bin" / "qgis_process.bin"
-        program = str(unwrapped) if unwrapped.exists() else "qgis_process"
         return subprocess.run(
-            [program, *arguments], env=self.environment, capture_output=True, text=True, check=False
+            command(*arguments), env=self.environment, capture_output=True, text=True, check=False
         )
 
     def run(self, algorithm: str, **parameters: Any) -> str:
         """Run one of the plugin's algorithms, and return its log."""
-        values = [f"{name}={value}" for name, value in parameters.items()]
-        done = self.call("run", f"electriplan:{algorithm}", "--", *values)
+        done = self.call(*run_arguments(algorithm, **parameters))
         if done.returncode:
             raise RuntimeError(f"qgis_process failed:\n{done.stdout}\n{done.stderr}")
         return done.stdout
+
+
+def command(*arguments: str) -> list[str]:
+    # Debian 12's qgis_process wrapper passes an option that its own binary refuses.
+    unwrapped = Path(sys.base_prefix) / "bin" / "qgis_process.bin"
+    return [str(unwrapped) if unwrapped.exists() else "qgis_process", *arguments]
+
+
+def run_arguments(algorithm: str, **parameters: Any) -> list[str]:
+    values = [f"{name}={value}" for name, value in parameters.items()]
+    return ["run", f"electriplan:{algorithm}", "--", *values]

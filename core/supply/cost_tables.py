@@ -10,6 +10,8 @@ import numpy as np
 from ..arrays import NONE, FloatArray, IntArray, ratio, sum_by_label
 from ..demand.consumers import Consumers
 from ..demand.profile import class_shapes
+from ..files.archives import Arrays
+from ..parallel.executor import Executor, InProcess, Order
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
 from ..scenario.options import DIESEL, HYDRO, PV, WIND, Technology
@@ -29,6 +31,7 @@ from .pricer import CostCurves, Pricer
 from .resources.model import Resources, by_hour
 from .systems import FIELDS, Systems
 
+_AXES = ("kinds", "pv_factors", "wind_factors")
 _OWN_GENSET = Technology((DIESEL,), (), True)
 
 
@@ -235,10 +238,12 @@ def build_cost_tables(
     scenario: Scenario,
     progress: Progress = SILENT,
     members: FloatArray | None = None,
+    executor: Executor | None = None,
 ) -> SupplyCostTables:
     """Make, or fetch from the cache, the look-up tables of all options that are switched on.
 
-    `members` says how many each consumer stands for, if not one.
+    `members` says how many each consumer stands for, if not one. An `executor` makes several
+    tables at once.
     """
     lacking = {WIND: resources.wind_kw_per_kw is None, HYDRO: not len(resources.hydro)}
     technologies = {
@@ -271,14 +276,19 @@ def build_cost_tables(
     }
     if scenario.options.solar_kit:
         tabled.update({name: (None, its) for name, its in kit_scenarios(scenario).items()})
-    tables = {}
-    for done, (name, (technology, terms)) in enumerate(tabled.items()):
+    orders: list[Order] = []
+    # The table with the most parts takes longest, so it starts first.
+    names = sorted(tabled, key=lambda name: -len(getattr(tabled[name][0], "parts", ())))
+    for done, name in enumerate(names):
+        technology, terms = tabled[name]
         if technology is None or technology.is_standalone:
             kinds, loads = classes.astype(float), shapes[classes]
         else:
             kinds, loads = mixes @ day_share, mixes @ shapes
         part = progress.part(done / len(tabled), (done + 1) / len(tabled))
-        tables[name] = build_table(technology, kinds, loads, weather, terms, part)
+        orders.append((done, (technology, kinds, loads, weather, terms), part))
+    made = dict((executor or InProcess()).run(_table_arrays, orders, progress))
+    tables = {name: _table(made[names.index(name)]) for name in tabled}
     share, pv, wind = (
         float(np.average(values, weights=weight))
         for values in (day_share[consumers.class_index], pv_factor, wind_factor)
@@ -287,6 +297,18 @@ def build_cost_tables(
     return SupplyCostTables(
         scenario, resources, technologies, shapes, day_share, usual, tables, travel_h
     )
+
+
+def _table_arrays(
+    inputs: tuple[Technology | None, FloatArray, FloatArray, Weather, Scenario], progress: Progress
+) -> Arrays:
+    table = vars(build_table(*inputs, progress)).copy()
+    return {**dict(zip(_AXES, table.pop("axes"))), **table}
+
+
+def _table(arrays: Arrays) -> LookupTable:
+    kinds, pv_factors, wind_factors = map(arrays.pop, _AXES)
+    return LookupTable((kinds, pv_factors, wind_factors), **arrays)
 
 
 def _with_delivered_fuel(scenario: Scenario, travel_h: float) -> Scenario:
