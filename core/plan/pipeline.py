@@ -23,6 +23,7 @@ from ..geometry.segments import NO_SEGMENTS
 from ..lv.budget import within_budget
 from ..lv.crossings import network_lines
 from ..lv.model import LvDesigns
+from ..parallel.runner import FEWEST_FOR_WORKERS
 from ..parallel.workspace import Workspace
 from ..progress import SILENT, Progress
 from ..scenario.model import Scenario
@@ -64,7 +65,7 @@ def make_plan(
         progress.info("No grid or substation is given, so all supply is off-grid.")
     first_classes(scenario)  # A misspelt class is refused before the work.
     study, work = with_new_households(study, scenario, work or Workspace(), progress)
-    tables = study_cost_tables(study, scenario, progress.part(0, 0.15))
+    tables = study_cost_tables(study, scenario, progress.part(0, 0.15), work)
     done = 0.4 if len(study.existing.kva) else 0.15
     densified = densified_networks(study, tables, work, progress.part(0.15, done))
     is_left = ~study.has_power & (densified.label == NONE)
@@ -121,13 +122,15 @@ def _only(study: Study, work: Workspace, kept: BoolArray) -> tuple[Study, Worksp
 
 
 def study_cost_tables(
-    study: Study, scenario: Scenario, progress: Progress = SILENT
+    study: Study, scenario: Scenario, progress: Progress = SILENT, work: Workspace | None = None
 ) -> SupplyCostTables:
     """The look-up tables of the study's classes, sun and wind."""
     resources = study.resources or make_resources(
         study.consumers.xy, study.frame.latitude_deg, scenario, progress=progress
     )
-    return build_cost_tables(study.grown(scenario).consumers, resources, scenario, progress)
+    pool = work.runner.pool if work and len(study.consumers) >= FEWEST_FOR_WORKERS else None
+    consumers = study.grown(scenario).consumers
+    return build_cost_tables(consumers, resources, scenario, progress, executor=pool)
 
 
 def least_cost_groups(
