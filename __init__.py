@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .compat.finder import install as _install_old_names
 
 if TYPE_CHECKING:
+    from .api.cashflow import CashFlowResult, cashflow
     from .api.result import Result
     from .api.run import ElectriplanWarning, plan
     from .core.errors import ElectriplanError, InputError, OutputError
@@ -16,16 +17,23 @@ if TYPE_CHECKING:
     from .core.scenario.model import Scenario
 
 __all__ = [
+    "CashFlowResult",
     "ElectriplanError",
     "ElectriplanWarning",
     "InputError",
     "OutputError",
     "Result",
     "Scenario",
+    "cashflow",
     "load_scenario",
     "plan",
 ]
-_MODULES = {"Scenario": "core.scenario.model", "load_scenario": "core.scenario.files"}
+_MODULES = {
+    "Scenario": "core.scenario.model",
+    "load_scenario": "core.scenario.files",
+    "CashFlowResult": "api.cashflow",
+    "cashflow": "api.cashflow",
+}
 
 _install_old_names()
 

@@ -27,6 +27,7 @@ PAGES = {
     "clustergrid": "methods/terrain",
     "gridrouting": "methods/routing",
     "recost": "planfile",
+    "cashflow": "methods/cashflow",
     "exportplan": "export",
 }
 """Each algorithm's page. There are no anchors, since Windows drops them from a file's URL."""

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ..api.arguments import SEVERAL, Arguments
 from ..api.result import prepare_file, prepare_folder
@@ -16,8 +14,9 @@ from ..api.terminal import Terminal
 from ..core.errors import ElectriplanError
 from ..core.geometry.shapes import Kind
 from ..core.plan.model import Method
+from . import cashflow
+from .options import FAILED, INTERRUPTED, add_shared_flags
 
-_FAILED, _INTERRUPTED = 1, 130
 # By group: each flag, what it takes, and its help.
 _FLAGS = {
     "buildings": (
@@ -90,6 +89,10 @@ class Flags(Arguments):
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if words is None else words
+    # A layer of buildings may have that very name.
+    if words and words[0] == "cashflow" and not Path("cashflow").is_file():
+        return cashflow.main(words[1:])
     parser, terminal = _parser(), Terminal(sys.stderr)
     given = parser.parse_intermixed_args(words)
     if not (given.buildings or given.population):
@@ -105,10 +108,10 @@ def main(words: Sequence[str] | None = None) -> int:
             (result.to_file if is_file else result.to_folder)(output, progress.part(0.8, 1))
     except ElectriplanError as error:
         terminal.say(f"Error: {error}")
-        return _FAILED
+        return FAILED
     except KeyboardInterrupt:
         terminal.say("Stopped. The same command resumes from the parts that are finished.")
-        return _INTERRUPTED
+        return INTERRUPTED
     terminal.say(f"{'The plan is' if is_file else 'The layers and the report are'} in '{output}'.")
     print(result.summary())
     return 0
@@ -122,6 +125,7 @@ def _parser() -> argparse.ArgumentParser:
         "stand-alone systems. A layer is a GIS file, as FILE or 'FILE|layername=NAME', or a table "
         "with columns named latitude and longitude, x and y, or WKT. All but text tables need "
         "the extra electriplan[geo].",
+        epilog="For a plan's tariff and subsidy, see: electriplan cashflow --help",
     )
     add = parser.add_argument
     add("buildings", nargs="?", help="a layer with a point or a footprint for each consumer")
@@ -129,15 +133,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--workers", type=int, metavar="N", help="processes for a large study (default: one a core)"
     )
-    add("--scenario", metavar="JSON", help="the settings that differ from the defaults")
-    add(
-        "--set",
-        dest="settings",
-        type=_setting,
-        action="append",
-        metavar="KEY=VALUE",
-        help="a further setting, such as diesel.fuel_cost_l=1.8; may be repeated",
-    )
+    add_shared_flags(parser, "the settings that differ from the defaults", "diesel.fuel_cost_l=1.8")
+    add("--project-name", metavar="TEXT", help="the reports' title (default: the buildings' name)")
     add(
         "--method",
         choices=[method.name.lower() for method in Method],
@@ -162,14 +159,3 @@ def _parser() -> argparse.ArgumentParser:
     add("--work", dest="work_folder", help=argparse.SUPPRESS)
     add("--class", dest="class_field", help=argparse.SUPPRESS)
     return parser
-
-
-def _setting(text: str) -> tuple[str, Any]:
-    """The value is JSON, or else plain text."""
-    key, sign, value = text.partition("=")
-    if not sign:
-        raise argparse.ArgumentTypeError(f"'{text}' is not KEY=VALUE")
-    try:
-        return key.strip(), json.loads(value)
-    except ValueError:
-        return key.strip(), value

@@ -58,3 +58,16 @@ VARIANTS = {
     "V7": Variant(Explorer.LINKAGE, False),
 }
 """Of RElect_MGEC. Torres-Pérez et al. (2024), table 3, doi:10.1016/j.engappai.2024.109249."""
+
+TERM_SETTINGS = {
+    "TARIFF": "tariff.price_kwh",
+    "CONNECTION_FEE": "tariff.connection_fee",
+    "GRANT": "funding.grant_pct",
+    "DISCOUNT_RATE": "finance.discount_rate_pct",
+    "GRID_TARIFF": "tariff.grid_price_kwh",
+    "MONTHLY_CHARGE": "tariff.monthly_charge",
+    "COLLECTION": "tariff.collection_pct",
+    "GRANT_CONNECTION": "funding.grant_connection",
+    "DEBT": "funding.debt_pct",
+}
+"""The parameters of `cashflow`, each with the setting that it overrides."""

@@ -90,6 +90,7 @@ def _requests(folder: Path) -> dict[str, dict[str, Any]]:
     run("plan", **requests["plan"], PLAN=plan)
     return {
         **requests,
+        "cashflow": {"PLAN": plan},
         "recost": {"PLAN": plan},
         "exportplan": {"PLAN": plan, "OUTPUT": "TEMPORARY_OUTPUT"},
         "costsurface": {"ELEVATION": slope, "POPULATION": slope, "OUTPUT": "TEMPORARY_OUTPUT"},

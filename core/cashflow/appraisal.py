@@ -60,6 +60,11 @@ class Returns:
         """The further grant a connection at which the NPV is zero; negative for a surplus."""
         return ratio(0.0 - self.npv, self.connections)
 
+    @property
+    def need(self) -> FloatArray:
+        """The whole grant at which the NPV is zero, in place of the one that is set."""
+        return np.asarray(self.flows.grant[:, 0] - self.npv)
+
     @cached_property
     def dscr_min(self) -> FloatArray:
         """The cover ratio of the loan's worst year."""
@@ -157,7 +162,7 @@ class Appraisal:
         """
         lots, is_minigrid = self.lots, self.projects.supplies.mode == Mode.MINIGRID
         is_listed = sum_by_label(self.projects.lot, is_minigrid * 1.0, len(lots.npv)) > 0
-        bid = ratio(lots.flows.grant[:, 0] - lots.npv, lots.connections)
+        bid = ratio(lots.need, lots.connections)
         first = lots.break_even_kwh if self.scenario.tariff.is_break_even else bid
         return np.where(is_listed, inverse_order(np.lexsort((bid, first, ~is_listed))), NONE)
 
@@ -178,13 +183,12 @@ class Appraisal:
         bills = self.billing.bills_month(price_kwh[groups.project])
         return ratio(sum_by_label(label, bills, count), sum_by_label(label, groups.count, count))
 
-    def gap_at(self, price_kwh: float, mode: Mode) -> float:
-        """The `gap` of all projects of one mode, were they to charge this tariff."""
-        lots, is_mode = self.lots, self.projects.supplies.mode == mode
-        loss = np.where(
-            lots.paid_kwh > 0, (lots.break_even_kwh - price_kwh) * lots.paid_kwh, -lots.npv
-        )
-        return float(np.maximum(loss, 0)[np.unique(self.projects.lot[is_mode])].sum())
+    def need_at(self, price_kwh: FloatArray, mode: Mode) -> FloatArray:
+        """The least subsidy with which all lots of one mode break even, at each of the tariffs."""
+        lots, its = self.lots, np.unique(self.projects.lot[self.projects.supplies.mode == mode])
+        paid_kwh, rate = lots.paid_kwh[its], self.scenario.finance.discounting.rate
+        when_free = lots.need[its] + net_present_value(lots.flows.sales[its], rate)
+        return np.array([np.maximum(when_free - one * paid_kwh, 0).sum() for one in price_kwh])
 
 
 def appraise(projects: Projects, scenario: Scenario | None = None) -> Appraisal:

@@ -80,6 +80,8 @@ class Projects:
     customers: Customers
     area_names: NDArray[np.str_]
     """Empty for a plan with no areas."""
+    name: str = ""
+    """The plan's."""
 
     def __len__(self) -> int:
         return len(self.supplies.mode)
@@ -93,6 +95,13 @@ class Projects:
         """A label from 0 for what is tendered as one: a project, or mini-grids on one plant."""
         pool = self.supplies.pool
         return renumber(np.where(pool == NONE, np.arange(len(self)), len(self) + pool))
+
+    def check_any(self) -> None:
+        if not len(self):
+            raise InputError(
+                "The plan connects nobody, so it has no cash flow: its consumers have power "
+                "already, or no supply on offer suits them."
+            )
 
     def total(self, by_group: FloatArray) -> FloatArray:
         """Each project's sum over its groups of `customers`."""
@@ -174,10 +183,7 @@ def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customer
 
     year = np.minimum(schedule(plan).consumer_year, _last_year(plan))
     keys = [one[new] for one in (project, consumers.class_index, plan_areas(plan).consumer, year)]
-    key = np.zeros(len(new), dtype=np.int64)
-    for one in keys:
-        key = key * (int(one.max(initial=0)) + 2) + one + 1
-    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    first, group = distinct_rows(keys)
     project, class_index, area, year = (one[first].astype(np.int64) for one in keys)
     built = build_year[project]
     return Customers(
@@ -190,6 +196,15 @@ def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customer
         sum_by_label(group, sold_kwh_yr[new], len(first)),
         sum_by_label(group, plan.consumer_cost.investment[new], len(first)),
     )
+
+
+def distinct_rows(columns: list[IntArray]) -> tuple[IntArray, IntArray]:
+    """The first row with each combination of labels, in ascending order, and each row's one."""
+    key = np.zeros(len(columns[0]), dtype=np.int64)
+    for one in columns:
+        key = key * (int(one.max(initial=0)) + 2) + one + 1
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    return first, group
 
 
 def _last_year(plan: Plan) -> int:

@@ -23,6 +23,11 @@ def read_projects(file: PlanFile, progress: Progress = SILENT) -> Projects:
             f"The {file.title} was edited after it was costed, in {some(edited)}, so its costs "
             "are out of date. Re-cost it (algorithm 'recost'), and give the new file."
         )
+    projects = _stored_or_priced(file, progress)
+    return replace(projects, name=projects.name or file.path.stem)
+
+
+def _stored_or_priced(file: PlanFile, progress: Progress) -> Projects:
     scenario = file.scenario
     with opened(file.path) as database:
         if arrays := stored_arrays(database, PREFIX):

@@ -13,6 +13,7 @@ from shapely.prepared import prep
 from electriplan.core.report.pages.plan import workbook_tables
 from electriplan.core.report.tables import plan as plan_tables
 
+from .cashflow import assert_cash_flows_reconcile
 from .rules import assert_buildable, table_rows
 
 _TABLES = "consumer cluster site lv mv_lines lcoe pole material substation_loads"
@@ -42,6 +43,7 @@ def audit(plan):
     _audit_barriers(sites + lv + mv + poles, study.barriers)
     _audit_hydro(sites, plan.offer.resources, scenario)
     _audit_budgets(clusters, scenario.grid.yearly_budgets)
+    assert_cash_flows_reconcile(plan)
 
 
 def _rows(table):

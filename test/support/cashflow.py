@@ -1,5 +1,7 @@
 """Projects that can be worked by hand, and the rule that ties cash flows to any plan."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -61,7 +63,8 @@ def villages(investments=(6000,), pool=None, delay_yr=0, **settings):
 def assert_cash_flows_reconcile(plan):
     """Each project's discounted costs and its year 0 are those of its consumers in the plan."""
     projects, money = plan_projects(plan), plan.scenario.finance.discounting
-    found = appraise(projects)
+    at_once = replace(projects.customers, delay_yr=0 * projects.customers.delay_yr)
+    found = appraise(replace(projects, customers=at_once))
     flows, cost = found.flows, plan.consumer_cost
     cluster_id = np.append(plan.cluster_id, NONE)[plan.consumer_cluster]
     members = projects.supplies.cluster_id[:, None] == cluster_id

@@ -32,6 +32,7 @@ READ_PLACES = [
     "sensitiveareas",
 ]
 WITHOUT_PLACES = {
+    "cashflow",
     "costsurface",
     "exportplan",
     "hydropotential",

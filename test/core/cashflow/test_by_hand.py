@@ -70,7 +70,7 @@ def test_there_is_no_break_even_tariff_where_nobody_pays_the_tariff():
     found = under(villages(), tariff__classes=classes)
     assert np.isnan(found.returns.break_even_kwh[0])
     assert found.flows.revenue[0, 1] == approx(1000)
-    assert found.gap_at(9.0, Mode.MINIGRID) == approx(found.gap[0]) and found.gap[0] > 0
+    assert found.need_at([9.0], Mode.MINIGRID) == approx(found.gap) and found.gap[0] > 0
 
 
 def test_growth_and_customers_who_come_later():
@@ -100,7 +100,8 @@ def test_linked_mini_grids_are_one_lot_and_no_other_surplus_is_shared():
     assert found.gap == approx([0, max(-npv[:2].sum(), 0), -npv[2], 0])
     assert found.lot_rank[found.projects.lot].tolist() == [1, 1, 2, 0]
     lower = under(found.projects, tariff__price_kwh=1.0)
-    assert found.gap_at(1.0, Mode.MINIGRID) == approx(lower.gap.sum())
+    granted = under(found.projects, tariff__price_kwh=1.5, funding__grant_pct=90)
+    assert granted.need_at([1.0], Mode.MINIGRID) == approx([lower.gap.sum()])
 
 
 @pytest.mark.parametrize("rate", [0, 0.12])
