@@ -20,6 +20,8 @@ PYTHON_344 := $(MICROMAMBA) run -p $(abspath $(QGIS_344)) env PROJ_NETWORK=OFF p
 export ELECTRIPLAN_ORACLES := $(abspath $(ORACLES))
 export ELECTRIPLAN_MKDOCS := $(abspath $(MKDOCS))
 export QT_QPA_PLATFORM := offscreen
+# Many tests start a Python of their own, which would otherwise compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 export PYTHONPATH := $(CURDIR)/build/src:$(CURDIR)/test
 
 .PHONY: demo test test-3.40 test-3.44 compare-3.44 qgis-3.44 lint format bench reference models translations screenshots manual package install setup system
