@@ -141,11 +141,6 @@ _KINDS = {
 }
 
 
-def kinds_in(geometry: Any) -> set[Kind]:
-    """The kinds of a Shapely geometry's parts."""
-    return {_KINDS[part.geom_type] for part in _parts([geometry])}
-
-
 def _parts(geometries: Iterable[Any]) -> Iterator[Any]:
     for geometry in geometries:
         if geometry.is_empty:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, expand
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, expand, sum_by_label
 from ..scenario.lv import Lv
 from ..tree import RadialTree
 from .layout.ties import as_complex
@@ -66,3 +66,9 @@ def list_poles(wiring: Wiring, tree: RadialTree, lv: Lv) -> Poles:
     duty = np.where(at_node, duty[node], IN_LINE)
     is_earthed = (here > before) | (duty == END) | (duty == SOURCE)
     return Poles(node, back, xy, duty, (is_pulled[node] & at_node).astype(np.int64), is_earthed)
+
+
+def with_fittings(wiring: Wiring, tree: RadialTree, lv: Lv) -> Wiring:
+    """The wiring with the cost of its poles' strain fittings, stays and earths."""
+    listed = list_poles(wiring, tree, lv)
+    return replace(wiring, fittings=sum_by_label(listed.node, listed.fittings(lv), len(tree)))

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, sum_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
 from ..demand.peak import joint_peak_kw
 from ..network.losses import loss_hours
 from ..network.passes import any_by_label
 from ..network.radial import Network
+from ..scenario.lv import Lv
 from ..tree import RadialTree
 from .catalogue import LvCatalogue
-from .duties import list_poles
+from .duties import with_fittings
 from .electrical.sizing import size_lines
 from .layout.exchange import straighten
 from .layout.graph import Context, Graph
@@ -89,19 +90,32 @@ def _lay_out(graph: Graph, context: Context) -> tuple[Wiring, RadialTree, FloatA
     lines = Network.straight(tree, np.concatenate([graph.nodes.xy, loads.xy]), context.plane)
     network = np.append(graph.nodes.network, graph.network)
     consumer = np.append(np.full(len(graph), NONE), loads.index)
+    own = (loads.base_kw, loads.power_kw - loads.base_kw, loads.energy_kwh_yr)
+    base_kw, swing_kw, kwh_yr = (np.append(np.zeros(len(graph)), one) for one in own)
+    wiring, hours = loaded_wiring(lines, network, consumer, base_kw, swing_kw, kwh_yr, lv)
+    return wiring, tree, hours
 
-    def at_consumers(values: FloatArray) -> FloatArray:
-        return np.append(np.zeros(len(graph)), values)
 
-    base_kw, swing_kw = at_consumers(loads.base_kw), at_consumers(loads.power_kw - loads.base_kw)
+def loaded_wiring(
+    lines: Network,
+    network: IntArray,
+    consumer: IntArray,
+    base_kw: FloatArray,
+    swing_kw: FloatArray,
+    energy_kwh_yr: FloatArray,
+    lv: Lv,
+) -> tuple[Wiring, FloatArray]:
+    """Unsized lines with their poles and joint peaks, and each segment's loss hours.
+
+    All arrays have an entry a node, and the loads are the node's own.
+    """
+    tree, count = lines.tree, network.max(initial=0) + 1
     flow_kw = joint_peak_kw(tree.sum_downstream(base_kw), tree.sum_downstream(swing_kw**2))
-    has_poles = any_by_label(network, lines.has_line, graph.count)[network] & (consumer == NONE)
+    has_poles = any_by_label(network, lines.has_line, count)[network] & (consumer == NONE)
     poles = spans(lines.length_m, lv.max_span_m) * has_poles * lv.poles
-    wiring = Wiring.unsized(lines, network, consumer, poles, flow_kw)
-    listed = list_poles(wiring, tree, lv)
-    fittings = sum_by_label(listed.node, listed.fittings(lv), len(tree))
-    wiring = replace(wiring, base_kw=base_kw, swing_kw=swing_kw, fittings=fittings)
-    return wiring, tree, loss_hours(flow_kw, tree.sum_downstream(at_consumers(loads.energy_kwh_yr)))
+    wiring = with_fittings(Wiring.unsized(lines, network, consumer, poles, flow_kw), tree, lv)
+    wiring = replace(wiring, base_kw=base_kw, swing_kw=swing_kw)
+    return wiring, loss_hours(flow_kw, tree.sum_downstream(energy_kwh_yr))
 
 
 def _idle_yr(wiring: Wiring, catalogue: LvCatalogue, count: int) -> FloatArray:

@@ -6,17 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
-from ..demand.peak import consumer_peaks_kw, joint_peak_kw
+from ..arrays import NONE, BoolArray, FloatArray, IntArray
+from ..demand.peak import consumer_peaks_kw
 from ..geometry.plane import distance
 from ..geometry.segments import intersect
 from ..lv.catalogue import LvCatalogue
-from ..lv.duties import list_poles
 from ..lv.electrical.sizing import size_lines
-from ..lv.layout.poles import spans
 from ..lv.model import LvDesigns
+from ..lv.topology import loaded_wiring
 from ..lv.wiring import Wiring
-from ..network.losses import loss_hours
 from ..network.passes import any_by_label
 from ..network.radial import Network
 from ..plan.model import Study
@@ -137,21 +135,14 @@ def _sized(
 
     peaks = consumer_peaks_kw(one.power_w, one.energy_kwh_yr, one.class_index, catalogue.scenario)
     base_kw, swing_kw, kwh_yr = (np.append(it, 0.0)[consumer] for it in (*peaks, one.energy_kwh_yr))
-    flow_kw = joint_peak_kw(tree.sum_downstream(base_kw), tree.sum_downstream(swing_kw**2))
-    has_poles = any_by_label(network, lines.has_line, count)[network] & (consumer == NONE)
-    standing = spans(lines.length_m, lv.max_span_m) * has_poles
-    wiring = Wiring.unsized(lines, network, consumer, standing, flow_kw)
-    listed = list_poles(wiring, tree, lv)
-    fittings = sum_by_label(listed.node, listed.fittings(lv), len(tree))
-    wiring = replace(wiring, base_kw=base_kw, swing_kw=swing_kw, fittings=fittings)
+    wiring, hours = loaded_wiring(lines, network, consumer, base_kw, swing_kw, kwh_yr, lv)
 
-    kva = flow_kw / lv.power_factor
+    kva = wiring.flow_kw / lv.power_factor
     drop_pct = 100 * tree.sum_upstream(kva * lines.length_m) * catalogue.drop_pu_kva_m[-1]
     fails = (drop_pct > lv.max_drop_pct) | (kva > catalogue.transformer_kva.max())
     fails |= kva * lines.has_line > catalogue.rating_kva.max()
     fails |= tree.sum_upstream(lines.length_m) > (lv.max_reach_m or np.inf)
     tried = ~any_by_label(network, fails, count)[network]
-    hours = loss_hours(flow_kw, tree.sum_downstream(kwh_yr))
     return size_lines(
         wiring.where(tried), hours[tried], np.full(count, np.inf), catalogue, progress
     )

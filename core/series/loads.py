@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..progress import SILENT, Progress
-from ..text.titles import Quantity, parse_title
 from ..text.units import PEAK_LOAD_KW, warn_of_unit_slip
 from .columns import Stated, describe_steps
 from .layouts import by_time
@@ -86,14 +85,6 @@ def read_load_table(
     meter.warn_of_doubts(found, progress)
     _report(load, load_kw, sheet.name, progress)
     return load
-
-
-def kw_per_unit(title: str, stamps: Stamps | None) -> float | None:
-    """The factor from a column to kW; None unless its title has a unit of power or energy."""
-    unit = parse_title(title).unit
-    if unit is None or unit.quantity not in (Quantity.POWER, Quantity.ENERGY):
-        return None
-    return unit.scale * (60 / stamps.step_min if stamps and unit.quantity is Quantity.ENERGY else 1)
 
 
 def _on_local_clock(

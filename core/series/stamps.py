@@ -216,18 +216,6 @@ def starts(moments: Moments, are_ends: bool | None = None) -> Stamps:
     return stamps.from_ends() if are_ends else stamps
 
 
-def from_calendar(
-    year: FloatArray,
-    month: FloatArray,
-    day: FloatArray,
-    minute: FloatArray,
-    lines: Sequence[int],
-    name: str,
-) -> IntArray:
-    """Minutes since 1970. Hours that count from 1 to 24 are taken to mark each hour's end."""
-    return starts(calendar_moments(year, month, day, minute, lines, name)).minute
-
-
 def from_serials(serial: FloatArray) -> Stamps:
     """Time stamps from a spreadsheet's serial day numbers."""
     return Stamps.at((serial + _EXCEL_DAY_0) * MINUTES_A_DAY)

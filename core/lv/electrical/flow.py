@@ -32,16 +32,18 @@ def solved(
     catalogue: LvCatalogue,
     source_pct: FloatArray | float,
     on_transformer: BoolArray | bool,
+    flows_kw: FloatArray | None = None,
 ) -> Wiring:
     """The wiring with its four-wire flow, in which each phase of each line carries its joint peak.
 
-    The last two arguments hold for all sources, or have an entry a node and are read at sources.
+    `source_pct` and `on_transformer` hold for all sources, or have an entry a node and are read at
+    sources. `flows_kw` are the `phase_flows_kw`, if the caller has them.
     """
     km, row = wiring.length_m / 1000, wiring.conductor
     wire_ohm = catalogue.wire_ohm_km[row] * km + source_ohm(wiring, catalogue) * on_transformer
     neutral_ohm = catalogue.neutral_ohm_km[row] * km
     source_v = np.broadcast_to(source_pct / 100 * catalogue.phase_v, len(tree))
-    flows_kw = phase_flows_kw(wiring, tree)
+    flows_kw = phase_flows_kw(wiring, tree) if flows_kw is None else flows_kw
     load_kw = phase_loads_kw(tree, flows_kw)
     load_kva = load_kw + 1j * reactive_kvar(load_kw, catalogue.lv.power_factor)
     flow = four_wire_flow(tree, wire_ohm, neutral_ohm, load_kva, source_v)

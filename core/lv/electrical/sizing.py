@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio
+from ...arrays import NONE, BoolArray, FloatArray, IntArray, ratio, take
 from ...network.passes import any_by_label
 from ...progress import Progress
 from ...tree import RadialTree
@@ -51,12 +51,12 @@ def size_lines(
         passed = wiring.where(~fails[wiring.network])
         fuse_a = place_fuses(passed, RadialTree(passed.parent), catalogue)
         sound.append(replace(passed, fuse_a=fuse_a))
-        kept = (fails & ~is_hopeless & (wiring.totals_yr(catalogue, count) <= most_yr))[
-            wiring.network
-        ]
+        if np.isfinite(most_yr).any():
+            is_hopeless |= wiring.totals_yr(catalogue, count) > most_yr
+        kept = (fails & ~is_hopeless)[wiring.network]
         if not kept.any():
             break
-        wiring, terms = wiring.where(kept), combine(lambda values, kept=kept: values[kept], terms)
+        wiring, terms = wiring.where(kept), take(terms, kept)
         tree = RadialTree(wiring.parent)
     return Wiring.joined(sound)
 
@@ -105,7 +105,8 @@ def _on_source(
     sources = np.flatnonzero(tree.is_root)
     is_shared = tree.sum_downstream((wiring.consumer != NONE) * 1.0)[sources] > 1
     is_single = wiring.phase[sources] != ALL_PHASES
-    phase_kva = phase_flows_kw(wiring, tree)[sources].max(axis=1) / catalogue.lv.power_factor
+    flows_kw = phase_flows_kw(wiring, tree)
+    phase_kva = flows_kw[sources].max(axis=1) / catalogue.lv.power_factor
     size, units = np.zeros((2, len(tree)), dtype=np.int32)
     size[sources], units[sources] = catalogue.transformers_for(phase_kva * heat[sources], is_single)
     # A shared network has one, and fails its review if the largest is too small.
@@ -113,7 +114,9 @@ def _on_source(
     crowded = is_shared & (units[sources] > 1)
     size[sources[crowded]], units[sources[crowded]] = largest[crowded], 1
     wiring = replace(wiring, transformer=size, transformers=units)
-    return solved(wiring, tree, catalogue, catalogue.source_pct, catalogue.on_transformers)
+    return solved(
+        wiring, tree, catalogue, catalogue.source_pct, catalogue.on_transformers, flows_kw
+    )
 
 
 def _review(

@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio, sum_by_label
-from ...lv.duties import list_poles
+from ...arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio
+from ...lv.duties import with_fittings
 from ...lv.electrical.flow import solved
 from ...lv.electrical.phases import phase_flows_kw
 from ...lv.electrical.protection import least_fuse_a, most_fuse_a, place_fuses
@@ -113,9 +113,7 @@ def _with_source_poles(networks: LvDesigns, has_pole: bool) -> LvDesigns:
     wiring, lv, tree = networks.wiring, networks.catalogue.lv, RadialTree(networks.wiring.parent)
     needs_pole = (networks.length_m > 0)[wiring.network] & lv.poles & has_pole
     wiring = replace(wiring, poles=np.where(tree.is_root, needs_pole, wiring.poles))
-    listed = list_poles(wiring, tree, lv)
-    fittings = sum_by_label(listed.node, listed.fittings(lv), len(tree))
-    return replace(networks, wiring=replace(wiring, fittings=fittings))
+    return replace(networks, wiring=with_fittings(wiring, tree, lv))
 
 
 @dataclass(frozen=True)
