@@ -51,7 +51,7 @@ def uncrossed(
         if not again.any():
             break
         untried = untried & ~again
-        near = _overlapping(designs.bounds, again, _DETOUR_M).ravel()
+        near = near_boxes(designs.bounds, again, _DETOUR_M).ravel()
         label = np.where(np.append(again, False)[designs.label], designs.label, NONE)
         others = redesign(label, designs.lines(~again & (np.bincount(near, None, count) > 0))[0])
         trial = designs.regrouped(np.arange(count)).replaced(~again, others)
@@ -71,7 +71,7 @@ def crossing_networks(
 ) -> IntArray:
     """The two networks of each crossing that involves one of `among`."""
     count, bounds = len(designs), designs.bounds
-    pairs = _overlapping(bounds, among, _TOUCHING_M)
+    pairs = near_boxes(bounds, among, _TOUCHING_M)
     is_first = np.bincount(pairs[:, 0], minlength=count) > 0
     batch = np.cumsum(designs.segments * is_first) // _SEGMENTS_AT_ONCE
     parts = [pairs[rows] for rows in members_by_label(batch[pairs[:, 0]]) if len(rows)]
@@ -100,7 +100,7 @@ def _crossings(part: tuple[FloatArray, IntArray, IntArray], progress: Progress) 
     return np.asarray(pairs[np.isin(pairs @ key, wanted @ key)])
 
 
-def _overlapping(bounds: FloatArray, among: BoolArray, gap_m: float) -> IntArray:
+def near_boxes(bounds: FloatArray, among: BoolArray, gap_m: float) -> IntArray:
     """The pairs of boxes within `gap_m` of each other of which one is `among`, lower first."""
     if not among.any():
         return np.zeros((0, 2), dtype=np.int64)

@@ -135,7 +135,7 @@ class LvDesigns:
     def where(self, kept: BoolArray) -> LvDesigns:
         """The kept networks, numbered afresh. The consumers of the others get `NONE`."""
         number = renumbered(kept)
-        wiring = self.wiring.where(kept[self.wiring.network])
+        wiring = self.nodes(kept)
         wiring = replace(wiring, network=number[wiring.network])
         return LvDesigns(number[self.label], self.group[kept], wiring, self.catalogue)
 
@@ -164,6 +164,10 @@ class LvDesigns:
     def wiring_slices(self) -> Iterator[Wiring]:
         """`wiring` in consecutive runs of nodes. Parents are counted from the first run's start."""
         yield self.wiring
+
+    def nodes(self, kept: BoolArray) -> Wiring:
+        """The wiring of the `kept` networks, which keep their numbers."""
+        return self.wiring.where(kept[self.wiring.network])
 
     def lines(self, kept: BoolArray) -> tuple[FloatArray, IntArray]:
         """Every segment of the `kept` networks that has length, and its network."""

@@ -49,7 +49,7 @@ def network_totals(designs: LvDesigns) -> Arrays:
 
 
 class StoredDesigns(Deferred, LvDesigns):
-    """An `LvDesigns` that reads nodes only for `parts`, `lines` and `wiring_slices`.
+    """An `LvDesigns` that reads nodes only for `parts`, `nodes`, `lines` and `wiring_slices`.
 
     Asking for `wiring` loads them all, and so does `dataclasses.replace`.
     """
@@ -84,11 +84,13 @@ class StoredDesigns(Deferred, LvDesigns):
 
     @cached_property
     def wiring(self) -> Wiring:
-        return combine(lambda *values: np.concatenate(values), *self.wiring_slices())
+        return self.nodes(np.ones(len(self), dtype=bool))
 
     def where(self, kept: BoolArray) -> LvDesigns:
         totals = {name: values[kept] for name, values in self._totals.items()}
-        return self._of(renumbered(kept)[self.label], totals, self._nodes, self.catalogue)
+        return self._of(
+            renumbered(kept).astype(np.int32)[self.label], totals, self._nodes, self.catalogue
+        )
 
     def regrouped(self, group: IntArray) -> LvDesigns:
         return self._of(self.label, {**self._totals, "group": group}, self._nodes, self.catalogue)
@@ -97,8 +99,14 @@ class StoredDesigns(Deferred, LvDesigns):
         return [LvPart(network, partial(self._part, network)) for network in self._by_part()]
 
     def wiring_slices(self) -> Iterator[Wiring]:
+        return self._slices(True)
+
+    def nodes(self, kept: BoolArray) -> Wiring:
+        return combine(lambda *values: np.concatenate(values), *self._slices(kept))
+
+    def _slices(self, kept: BoolArray | bool) -> Iterator[Wiring]:
         start = 0
-        for network in self._by_part():
+        for network in self._by_part(kept):
             part = Wiring(**self._read(network, _NODE_FIELDS))
             parent = np.where(part.parent == NONE, NONE, part.parent + start)
             yield replace(part, parent=parent, network=network[part.network])
@@ -122,7 +130,9 @@ class StoredDesigns(Deferred, LvDesigns):
         one, other = _as_stored(first), _as_stored(second)
         added = {**other._totals, "part": other._totals["part"] + len(one._nodes)}
         totals = {name: values[order] for name, values in _stacked([one._totals, added]).items()}
-        return StoredDesigns._of(label, totals, one._nodes + other._nodes, first.catalogue)
+        return StoredDesigns._of(
+            label.astype(np.int32), totals, one._nodes + other._nodes, first.catalogue
+        )
 
     def _at_source(self, field: str) -> NDArray[Any]:
         return self._totals[f"source_{field}"].copy()
@@ -139,8 +149,9 @@ class StoredDesigns(Deferred, LvDesigns):
         number = np.full(place.max(initial=0) + 1, NONE)
         number[kept_place] = np.arange(len(network))
         kept = number[place] != NONE
-        rows = slice(None) if kept.all() else np.flatnonzero(kept)
-        found = {name: nodes[name][rows] for name in {*names, "parent"} - {"network"}}
+        rows = np.flatnonzero(kept)
+        wanted = {*names, "parent"} - {"network"}
+        found = {name: nodes[name].take(rows, axis=0) for name in wanted}
         found["parent"] = renumbered(kept)[found["parent"]]
         return {**found, "network": number[place[rows]]}
 

@@ -9,8 +9,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .. import limits
-from ..arrays import NONE, FloatArray, IntArray, members_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label
+from ..deferred import row_slices
 from ..geometry.graphs import components, occupied_cells
+from ..network.passes import first_by_label
 from ..progress import Progress
 from ..text.attributes import Attributes
 
@@ -39,55 +41,101 @@ def split(
     Without `tiles`, land that no gap divides stays whole, however large.
     """
     regions = [np.arange(len(xy))] if region is None else members_by_label(region)
-    piece = np.arange(len(xy))
-    is_loose = np.zeros(len(xy), dtype=bool)
-    for rows in regions:
-        if len(rows) > most:
-            island = _islands(xy[rows], gap_m)
-            is_loose[rows] = tiles & (np.bincount(island) > most)[island]
-            first = rows[np.unique(island, return_index=True)[1]][island]
-            piece[rows] = np.where(is_loose[rows], rows, first)
-    # An island goes wherever its first point goes. Rounding hides a projection's noise.
-    place = np.round(xy[piece], 3)
-    parts, seams = [], dict[int, list[IntArray]]()
-    waiting = [(rows, 0) for rows in regions]
-    while waiting:
-        rows, depth = waiting.pop()
-        if len(rows) <= most or (piece[rows] == piece[rows[0]]).all():
-            parts += [np.sort(rows)] if len(rows) else []
+    parts, seams = list[IntArray](), dict[int, list[IntArray]]()
+    for rows in filter(len, reversed(regions)):
+        if len(rows) <= most:
+            parts.append(rows)
             continue
-        along = place[rows, np.ptp(place[rows], axis=0).argmax()]
-        order = np.lexsort((piece[rows], along))
-        rows, along = rows[order], along[order]
-        at = _cut(piece[rows], math.ceil(len(rows) / most))
-        waiting += [(rows[at:], depth + 1), (rows[:at], depth + 1)]
-        side = int(_SEAM_ROWS / 2 * math.sqrt(len(rows)))
-        near = slice(max(at - side, 0), at + side)
-        beside = rows[near][np.abs(along[near] - along[at]) <= gap_m]
-        if is_loose[beside].any():
-            seams.setdefault(depth, []).append(beside[is_loose[beside]])
+        pieces = _Pieces.of(xy if region is None else xy[rows], most if tiles else len(rows), gap_m)
+        part, cuts = _halved(pieces, most, gap_m)
+        parts += [rows[own] for own in members_by_label(part[pieces.piece])]
+        for depth, beside in cuts:
+            seams.setdefault(depth, []).append(rows[pieces.first[beside]])
     return Split(parts, [seams[depth] for depth in sorted(seams, reverse=True)])
+
+
+@dataclass(frozen=True)
+class _Pieces:
+    """What no cut divides: an island, or one loose point of an island that is too large."""
+
+    piece: IntArray
+    """Each point's. The other arrays have an entry for each piece."""
+    first: IntArray
+    size: IntArray
+    is_loose: BoolArray
+    place: tuple[FloatArray, FloatArray]
+    """The x and the y of its first point, rounded to hide a projection's noise."""
+
+    @classmethod
+    def of(cls, xy: FloatArray, most: int, gap_m: float) -> _Pieces:
+        island = _islands(xy, gap_m)
+        size = np.bincount(island).astype(np.int32)
+        is_loose, start = (size > most)[island], first_by_label(island, len(size))
+        leads = is_loose.copy()
+        leads[start] = True
+        first, piece = np.flatnonzero(leads), np.cumsum(leads, dtype=np.int32) - 1
+        np.copyto(piece, piece[start][island], where=~is_loose)
+        size[size > most] = 1
+        place = np.round(xy[first, 0], 3), np.round(xy[first, 1], 3)
+        return cls(piece, first, size[island[first]], is_loose[first], place)
 
 
 def _islands(xy: FloatArray, gap_m: float) -> IntArray:
     """Sets of points that are more than `gap_m` from all others."""
-    cells, _, cell = occupied_cells(np.round(xy, 3), gap_m)
-    touching = cKDTree(cells).query_pairs(1, p=np.inf, output_type="ndarray")
-    return components(len(cells), touching)[cell]
+    cell, found = np.empty(len(xy), dtype=np.int32), list[FloatArray]()
+    for rows in row_slices(len(xy)):
+        cells, _, own = occupied_cells(np.round(xy[rows], 3), gap_m)
+        cell[rows] = own + sum(map(len, found))
+        found.append(cells)
+    # A square that two slices share touches itself.
+    touching = cKDTree(np.concatenate(found)).query_pairs(1, p=np.inf, output_type="ndarray")
+    return components(sum(map(len, found)), touching).astype(np.int32)[cell]
 
 
-def _cut(piece: IntArray, parts: int) -> int:
-    """The place between two pieces that leaves about half of the parts on each side."""
-    between = np.flatnonzero(np.diff(piece)) + 1
-    return int(between[np.abs(between - len(piece) * (parts // 2) / parts).argmin()])
+def _halved(
+    pieces: _Pieces, most: int, gap_m: float
+) -> tuple[IntArray, list[tuple[int, IntArray]]]:
+    """Each piece's part; and the depth of each cut through settled land, with the pieces beside."""
+    part, parts, cuts = np.empty(len(pieces.first), dtype=np.int32), 0, []
+    waiting = [(np.arange(len(part), dtype=np.int32), 0)]
+    while waiting:
+        rows, depth = waiting.pop()
+        points = int(pieces.size[rows].sum())
+        if points <= most or len(rows) == 1:
+            part[rows], parts = parts, parts + 1
+            continue
+        along = max(pieces.place, key=lambda axis: np.ptp(axis[rows]))
+        order = rows[np.argsort(along[rows], kind="stable")]
+        before = np.cumsum(pieces.size[order], dtype=np.int32) - pieces.size[order]
+        at = _cut(before, points, math.ceil(points / most))
+        waiting += [(np.sort(order[at:]), depth + 1), (np.sort(order[:at]), depth + 1)]
+        side = int(_SEAM_ROWS / 2 * math.sqrt(points))
+        near = order[slice(*np.searchsorted(before, [before[at] - side, before[at] + side]))]
+        beside = near[pieces.is_loose[near] & (np.abs(along[near] - along[order[at]]) <= gap_m)]
+        if len(beside):
+            cuts.append((depth, beside))
+    return part, cuts
+
+
+def _cut(before: IntArray, points: int, parts: int) -> int:
+    """The first piece after the cut that leaves about half of the parts on each side."""
+    wanted = points * (parts // 2) / parts
+    after = int(np.searchsorted(before, np.int32(wanted), side="right"))
+    tried = np.clip([after - 1, after], 1, len(before) - 1)
+    return int(tried[np.abs(before[tried] - wanted).argmin()])
 
 
 def seam_parts(seams: list[IntArray], label: IntArray) -> list[IntArray]:
     """The points of each seam of one round, with the rest of their groups."""
-    seam, of_group = np.full(len(label), NONE), np.full(label.max() + 2, NONE)
+    of_group = np.full(label.max() + 2, NONE, dtype=np.int32)
     for number, rows in enumerate(seams):
-        seam[rows] = of_group[label[rows]] = number
-    return members_by_label(np.where(label == NONE, seam, of_group[label]))
+        of_group[label[rows]] = number
+    of_group[NONE] = NONE
+    seam = of_group[label]
+    for number, rows in enumerate(seams):
+        seam[rows[label[rows] == NONE]] = number
+    taken = np.flatnonzero(seam != NONE)
+    return [taken[own] for own in members_by_label(seam[taken])]
 
 
 def regions_of(table: Attributes, field: str, progress: Progress) -> IntArray | None:

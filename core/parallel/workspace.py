@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import NONE, IntArray, renumber
+from ..arrays import NONE, IntArray
 from ..files.archives import Arrays
+from ..network.passes import first_by_label
 from .runner import Runner
 
 
@@ -28,9 +29,13 @@ def gather(whole: Arrays, parts: list[IntArray], found: list[Arrays]) -> None:
     count, free = len(whole["label"]), whole["label"].max() + 1
     for rows, result in zip(parts, found):
         label = np.where(result["label"] == NONE, NONE, result["label"] + free)
-        free += len(rows)
+        free += result["label"].max(initial=NONE) + 1
         for name, values in {**result, "label": label}.items():
             if name not in whole:
                 whole[name] = np.empty((count, *values.shape[1:]))
             whole[name][rows] = values
-    whole["label"] = renumber(whole["label"])
+    # As `renumber`, without its sort of every row.
+    first = first_by_label(whole["label"], free + 1)[:-1]
+    held, number = np.flatnonzero(first != NONE), np.full(free + 1, NONE)
+    number[held[np.argsort(first[held])]] = np.arange(len(held))
+    whole["label"] = number[whole["label"]]

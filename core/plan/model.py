@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio
-from ..deferred import row_slices
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio, sum_by_label
+from ..deferred import ALL_ROWS, row_slices
 from ..demand.consumers import Consumers
 from ..finance.costs import Cost
 from ..geometry.areas import Areas
@@ -174,7 +174,7 @@ class Plan:
 
     @cached_property
     def consumer_mode(self) -> IntArray:
-        mode = np.append(self.cluster_mode, Mode.STANDALONE)[self.networks.label]
+        mode = np.append(self.cluster_mode, Mode.STANDALONE).astype(np.int8)[self.networks.label]
         mode[self.study.existing.grid_customers] = Mode.GRID
         mode[self.study.existing.minigrid_customers] = Mode.MINIGRID
         return np.asarray(mode)
@@ -194,36 +194,62 @@ class Plan:
         return combine(self._chosen, *(option.systems for option in self.options))
 
     @cached_property
-    def consumer_cost(self) -> Cost:
-        """A system of its own, or a share of its cluster: by energy, or equal if none is used."""
-        return combine(self._by_consumer, self.own.distinct[0].cost, self.cluster_cost)
-
-    @cached_property
     def cluster_kwh_yr(self) -> FloatArray:
         return self.networks.total(self.study.consumers.energy_kwh_yr)
 
+    def cost_of(self, rows: slice | IntArray) -> Cost:
+        """A system of its own, or a share of its cluster: by energy, or equal if none is used."""
+        cluster, energy_kwh_yr = self.networks.label[rows], self.study.consumers.energy_kwh_yr[rows]
+        is_built, total_kwh_yr, equal = (one[cluster] for one in self._sharing)
+        share = np.where(total_kwh_yr > 0, ratio(energy_kwh_yr, total_kwh_yr), equal)
+
+        def spread(own: FloatArray, whole: FloatArray) -> FloatArray:
+            return np.where(is_built, np.append(whole, 0.0)[cluster] * share, own)
+
+        return combine(spread, self.own.cost_of(rows), self.cluster_cost)
+
+    def cost_by(self, row: IntArray, count: int) -> Cost:
+        """The consumers' costs, summed into each one's `row` of `count`; `NONE` leaves one out."""
+        total = Cost.yearly(np.zeros(count))
+        for some in row_slices(len(row)):
+            total += combine(partial(sum_by_label, row[some], count=count), self.cost_of(some))
+        return total
+
+    @property
+    def consumer_cost(self) -> Cost:
+        """`cost_of` every consumer. A country's is not held, but worked out each time."""
+        first, *rest = row_slices(len(self.study.consumers))
+        if not rest:
+            return self._small_cost
+        return combine(lambda *parts: np.concatenate(parts), *map(self.cost_of, (first, *rest)))
+
     @property
     def total_cost_yr(self) -> float:
-        return self._total_cost_yr
+        return self._totals[0]
+
+    @property
+    def cash_cost_yr(self) -> float:
+        return self._totals[1]
+
+    @property
+    def investment(self) -> float:
+        return self._totals[2]
 
     @cached_property
-    def _total_cost_yr(self) -> float:
-        # Without `consumer_cost`, which a plan that is only compared should not hold.
-        own_yr = self.own.distinct[0].cost_yr
-        return float(self._by_consumer(own_yr, self.cluster_cost.cost_yr).sum())
+    def _small_cost(self) -> Cost:
+        return self.cost_of(ALL_ROWS)
 
-    def _by_consumer(self, own: FloatArray, whole: FloatArray) -> FloatArray:
-        """From an amount for each distinct stand-alone system, and one for each cluster."""
-        label, energy_kwh_yr = self.networks.label, self.study.consumers.energy_kwh_yr
-        is_built, whole = np.append(self.is_built, False), np.append(whole, 0.0)
-        total_kwh_yr = np.append(self.cluster_kwh_yr, 1.0)
-        equal, found = 1 / np.append(self.networks.consumers, 1), own[self.own.distinct[1]]
-        for rows in row_slices(len(label)):
-            cluster = label[rows]
-            total = total_kwh_yr[cluster]
-            share = np.where(total > 0, ratio(energy_kwh_yr[rows], total), equal[cluster])
-            np.copyto(found[rows], whole[cluster] * share, where=is_built[cluster])
-        return found
+    @cached_property
+    def _totals(self) -> list[float]:
+        costs = map(self.cost_of, row_slices(len(self.study.consumers)))
+        sums = [(one.cost_yr.sum(), one.cash_yr.sum(), one.investment.sum()) for one in costs]
+        return [float(sum(column)) for column in zip(*sums)]
+
+    @cached_property
+    def _sharing(self) -> tuple[BoolArray, FloatArray, FloatArray]:
+        """Whether each cluster is built, its energy and an equal share; the last is for none."""
+        equal = 1 / np.append(self.networks.consumers, 1)
+        return np.append(self.is_built, False), np.append(self.cluster_kwh_yr, 1.0), equal
 
     def _chosen(self, *by_option: FloatArray) -> FloatArray:
         return np.array(by_option)[self.choice, np.arange(len(self.choice))]

@@ -140,7 +140,7 @@ def design_parts(
     if not parts:
         return no_networks(len(label), scenario)
     spool = Spool(work.runner.folder if len(parts) > 1 else None)
-    network, designed = np.full(len(label), NONE), dict[int, tuple[Arrays, Kept]]()
+    network, designed = np.full(len(label), NONE, np.int32), dict[int, tuple[Arrays, Kept]]()
     for at, found in work.runner.each(task, parts, take, progress):
         network[parts[at]] = found["label"]
         totals = {key.removeprefix(_TOTAL): found[key] for key in found if key.startswith(_TOTAL)}
@@ -152,7 +152,9 @@ def design_parts(
         network[rows[network[rows] != NONE]] += before
         before += len(totals["group"])
     if len(parts) == 1:
-        return LvDesigns(network, totals["group"], Wiring(**nodes), LvCatalogue(scenario))
+        return LvDesigns(
+            network.astype(int), totals["group"], Wiring(**nodes), LvCatalogue(scenario)
+        )
     return StoredDesigns.of_parts(network, in_order, LvCatalogue(scenario))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine
-from ..deferred import Deferred
+from ..deferred import ALL_ROWS, Deferred
 from ..demand.consumers import Consumers
 from ..finance.costs import Cost
 from ..network.passes import first_by_label
@@ -43,8 +43,14 @@ class StandaloneSystems:
     @property
     def cost(self) -> Cost:
         """That of `systems`, in a small share of their memory."""
-        systems, row = self.distinct
-        return combine(itemgetter(row), systems.cost)
+        return self.cost_of(ALL_ROWS)
+
+    def cost_of(self, rows: slice | IntArray) -> Cost:
+        return combine(itemgetter(self.distinct[1][rows]), self._distinct_cost)
+
+    @cached_property
+    def _distinct_cost(self) -> Cost:
+        return self.distinct[0].cost
 
     def counted(self, among: BoolArray) -> tuple[Systems, IntArray, IntArray]:
         """The distinct systems of some consumers, how many have each, and the first who does."""

@@ -19,6 +19,7 @@ from ...lv.electrical.phases import phase_flows_kw
 from ...lv.electrical.protection import least_fuse_a, most_fuse_a, place_fuses
 from ...lv.model import LvDesigns
 from ...lv.sources import Sources
+from ...lv.stored import StoredDesigns
 from ...lv.wiring import ALL_PHASES
 from ...network.fourwire import ComplexArray
 from ...network.passes import any_by_label, first_by_label
@@ -51,6 +52,8 @@ def without_sources(networks: LvDesigns) -> LvDesigns:
 
 def with_networks(networks: LvDesigns, marked: BoolArray, others: LvDesigns) -> LvDesigns:
     """With `others`, which have the same nodes, in place of the `marked` networks."""
+    if isinstance(networks, StoredDesigns):
+        return networks.replaced(~marked, others.regrouped(np.flatnonzero(marked)))
     old, rows = networks.wiring, marked[networks.wiring.network]
 
     def merged(whole: FloatArray, part: FloatArray) -> FloatArray:

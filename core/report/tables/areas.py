@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray, members_by_label, ratio, sum_by_label
+from ...arrays import BoolArray, IntArray, members_by_label, ratio, sum_by_label
+from ...deferred import ALL_ROWS
 from ...geometry.shapes import Kind, Shapes, hulls
 from ...plan.model import Plan
 from ...plan.rollout.areas import plan_areas
@@ -17,8 +18,9 @@ _REGION_MARGIN_M = 50.0
 
 def area_table(plan: Plan) -> Table:
     """A row for each area and mode that has consumers. With no areas, `area` is NULL."""
-    pair = plan_areas(plan).consumer * len(Mode) + plan.consumer_mode
-    pairs, row = np.unique(pair, return_inverse=True)
+    row = plan_areas(plan).consumer * len(Mode) + plan.consumer_mode
+    is_used = np.bincount(row) > 0
+    pairs, row = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[row]
     area, mode = np.divmod(pairs, len(Mode))
     return Table([area_column(plan, area), mode_column(mode), *_totals(plan, row, len(pairs))])
 
@@ -57,21 +59,26 @@ def area_column(plan: Plan, area: IntArray) -> Column:
 
 
 def _totals(plan: Plan, row: IntArray, rows: int) -> list[Column]:
-    def total(values: FloatArray) -> FloatArray:
-        return sum_by_label(row, values, rows)
-
-    cost, is_new = plan.consumer_cost, ~plan.has_power
-    consumers, investment = _count(row, np.ones(len(row)), rows), total(cost.investment)
+    cost, is_new = plan.cost_by(row, rows), ~plan.has_power
+    consumers, investment = _count(row, ALL_ROWS, rows), cost.investment
     return [
         Column("consumers", "Consumers", consumers),
         Column("had_power", "Consumers who had power", _count(row, ~is_new, rows)),
         Column("invest", "Investment", investment),
-        Column("invest_con", "Investment a connection", ratio(investment, total(is_new * 1.0))),
-        Column("cost_yr", "Cost a year", total(cost.cost_yr)),
-        Column("cash_yr", "Cash cost a year", total(cost.cash_yr)),
-        Column("kwh_yr", "Energy (kWh a year)", total(plan.study.consumers.energy_kwh_yr)),
+        Column(
+            "invest_con",
+            "Investment a connection",
+            ratio(investment, _count(row, is_new, rows) * 1.0),
+        ),
+        Column("cost_yr", "Cost a year", cost.cost_yr),
+        Column("cash_yr", "Cash cost a year", cost.cash_yr),
+        Column(
+            "kwh_yr",
+            "Energy (kWh a year)",
+            sum_by_label(row, plan.study.consumers.energy_kwh_yr, rows),
+        ),
     ]
 
 
-def _count(row: IntArray, among: np.typing.ArrayLike, rows: int) -> IntArray:
-    return sum_by_label(row, np.asarray(among, dtype=float), rows).astype(np.int64)
+def _count(row: IntArray, among: BoolArray | slice, rows: int) -> IntArray:
+    return np.bincount(row[among] + 1, minlength=rows + 1)[1:].astype(np.int64)

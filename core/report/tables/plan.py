@@ -43,9 +43,7 @@ def consumer_table(plan: Plan, rows: slice = ALL_ROWS) -> Table:
         replace(one, values=np.where(plan.has_power[rows], np.nan, one.values))
         if one.name == "lcoe"
         else one
-        for one in cost_columns(
-            consumers.energy_kwh_yr, combine(itemgetter(rows), plan.consumer_cost)
-        )
+        for one in cost_columns(consumers.energy_kwh_yr, plan.cost_of(rows))
     ]
     table = cluster_tables.consumer_table(consumers.xy, cluster, consumers.power_w)
     return _after(rows.start or 0, table, "cons_id").with_columns(

@@ -22,9 +22,9 @@ def year_table(plan: Plan) -> Table:
     """
     found, is_new, modes = schedule(plan), ~plan.has_power, len(Mode)
     paid, terms, years = found.paid, found.terms, len(found.paid.spent)
-    year = np.append(paid.year, years)[found.jobs.of_consumer]
-    year = np.minimum(year, 0 if found.year_one is None else years)
-    row = np.where(is_new, year * modes + plan.consumer_mode, NONE)
+    year = np.minimum(np.append(paid.year, years), 0 if found.year_one is None else years)
+    row = (year * modes)[found.jobs.of_consumer] + plan.consumer_mode
+    row[~is_new] = NONE
     at, mode = np.divmod(np.arange((years + 1) * modes), modes)
 
     def total(values: FloatArray) -> FloatArray:
@@ -33,7 +33,7 @@ def year_table(plan: Plan) -> Table:
     def yearly(values: np.typing.ArrayLike) -> FloatArray:
         return np.append(np.asarray(values, dtype=float)[:years], np.nan)[at]
 
-    consumers = total(np.ones(len(row))).astype(np.int64)
+    consumers = np.bincount(row + 1, minlength=len(at) + 1)[1:].astype(np.int64)
     target_pct = yearly([terms.target_pct.get(one, np.nan) for one in range(years)])
     is_met = ~np.isin(at, paid.missed(terms))
     is_dated = (at < years) & (found.year_one is not None)
@@ -42,14 +42,14 @@ def year_table(plan: Plan) -> Table:
         mode_column(mode),
         Column("consumers", "Consumers connected", consumers),
         Column("invest", "Investment spent", np.append(paid.spent, paid.unfunded)),
-        Column("cost_yr", "Cost a year", total(plan.consumer_cost.cost_yr)),
+        Column("cost_yr", "Cost a year", plan.cost_by(row, len(at)).cost_yr),
         Column("kwh_yr", "Energy (kWh a year)", total(plan.study.consumers.energy_kwh_yr)),
         Column("access_pct", "Access at the year's end (%)", yearly(found.access_pct)),
         Column("target_pct", "Target (%)", target_pct),
         Column("target_met", "Target is met", is_met).only(~np.isnan(target_pct)),
         Column("budget", "The year's budget, for all modes", yearly(terms.budget)),
     ]
-    is_used = np.isin(mode, plan.consumer_mode[is_new])
+    is_used = np.isin(mode, mode[consumers > 0])
     return Table(columns).where(np.where(at < years, is_used, consumers > 0))
 
 

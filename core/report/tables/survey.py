@@ -8,21 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, IntArray, inverse_order, members_by_label
+from ...arrays import BoolArray, FloatArray, IntArray, inverse_order
 from ...files.spool import Kept, Spool
-from ...geometry.shapes import Shapes, hulls
+from ...geometry.corridors import MARGIN_M
+from ...geometry.shapes import Shapes
+from ...lv.crossings import near_boxes
 from ...lv.model import LvDesigns, LvPart
 from ...lv.sources import STATE, Sources
+from ...lv.wiring import Wiring
 from ...parallel.runner import Runner
 from ...plan.model import Plan
 from ...progress import SILENT, Progress
 from ...supply.option import Mode
 from ..table import Column
 from .bill import BillLine, lv_bill
+from .clusters import network_outlines
 from .lv import meter_columns, source_columns
 from .slicing import joined_columns, joined_shapes, taken_shapes
 
-_OUTLINE_MARGIN_M = 10.0
+_NEIGHBOURS_M = 4 * MARGIN_M
+"""Networks farther apart have no bearing on each other's outlines."""
 _KEY = "_survey"
 
 
@@ -55,23 +60,22 @@ def survey(plan: Plan, runner: Runner | None = None, progress: Progress = SILENT
 
 
 def _surveyed(plan: Plan, runner: Runner, progress: Progress) -> Survey:
-    parts, count = plan.networks.parts(), len(plan.study.consumers)
+    networks, count = plan.networks, len(plan.study.consumers)
+    parts = networks.parts()
     spool, found = Spool(runner.folder if len(parts) > 1 else None), dict[int, Survey]()
     meters, homes = list[Column](), dict[int, IntArray]()
     is_built, on_grid = plan.is_built, plan.cluster_mode == Mode.GRID
+    pairs = near_boxes(networks.bounds, np.full(len(networks), len(parts) > 1), _NEIGHBOURS_M)
 
-    def take(at: int) -> tuple[Sources, IntArray, BoolArray, BoolArray, FloatArray]:
+    def take(at: int) -> _Part:
         cluster, (designs, homes[at]) = parts[at].network, parts[at].load()
-        sources = plan.sources.of_part(designs, cluster)
-        return (
-            sources,
-            cluster,
-            is_built[cluster],
-            on_grid[cluster],
-            plan.study.consumers.xy[homes[at]],
-        )
+        is_own, is_near = np.zeros((2, len(networks)), dtype=bool)
+        is_own[cluster] = True
+        is_near[pairs[is_own[pairs[:, 0]] != is_own[pairs[:, 1]]]] = True
+        sources, beside = plan.sources.of_part(designs, cluster), networks.nodes(is_near & ~is_own)
+        return _Part(sources, cluster, is_built[cluster], on_grid[cluster], beside)
 
-    consumers = plan.networks.consumers
+    consumers = networks.consumers
     sizes = [int(consumers[part.network].sum()) for part in parts]
     for at, one in runner.unkept(_survey_part, sizes, take, progress):
         rows = homes.pop(at)
@@ -94,16 +98,27 @@ def _surveyed(plan: Plan, runner: Runner, progress: Progress) -> Survey:
     )
 
 
-def _survey_part(
-    part: tuple[Sources, IntArray, BoolArray, BoolArray, FloatArray], progress: Progress
-) -> Survey:
-    sources, cluster, is_built, on_grid, xy = part
-    designs = sources.in_service
+@dataclass(frozen=True)
+class _Part:
+    sources: Sources
+    cluster: IntArray
+    is_built: BoolArray
+    on_grid: BoolArray
+    neighbours: Wiring
+    """Other parts' networks, which the outlines must keep clear of."""
+
+
+def _survey_part(part: _Part, progress: Progress) -> Survey:
+    designs, built = part.sources.in_service, part.is_built
+    count, (others, other) = len(designs), np.unique(part.neighbours.network, return_inverse=True)
+    each = np.arange(count + len(others))
+    both = Wiring.joined([designs.wiring, replace(part.neighbours, network=count + other)])
+    outlines = network_outlines(replace(designs, group=each, wiring=both))
     return Survey(
         designs.drop_pct,
-        source_columns(sources),
-        hulls(xy, members_by_label(designs.label), _OUTLINE_MARGIN_M),
-        lv_bill(designs.where(is_built), cluster[is_built], on_grid[is_built]),
+        source_columns(part.sources),
+        outlines.where(each < count),
+        lv_bill(designs.where(built), part.cluster[built], part.on_grid[built]),
         meter_columns(designs),
         [{name: getattr(designs.wiring, name) for name in STATE}],
     )

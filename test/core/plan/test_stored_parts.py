@@ -17,13 +17,20 @@ from electriplan.core.parallel.runner import Runner
 from electriplan.core.parallel.store import Store
 from electriplan.core.parallel.workspace import Workspace
 from electriplan.core.plan import standalone
+from electriplan.core.plan.existing.resourcing import (
+    on_existing,
+    on_own_sources,
+    with_networks,
+    without_sources,
+)
 from electriplan.core.plan.networks import design_parts
+from electriplan.core.plan.pipeline import study_cost_tables
 from electriplan.core.plan.pricing.choice import plan_networks
 from electriplan.core.progress import SILENT
 from electriplan.core.report.tables import plan as tables
 from electriplan.core.report.tables.plan_layers import PLAN_LAYERS, layer_slices
 from electriplan.core.scenario.keys import with_settings
-from support.parts import SCENARIO, country, plain_plan
+from support.parts import SCENARIO, country
 
 STUDY = country()
 XY = STUDY.consumers.xy
@@ -37,6 +44,11 @@ def stored(tmp_path_factory):
     work = Workspace(Runner(store=Store(tmp_path_factory.mktemp("parts"), SILENT)))
     scenario = with_settings(SCENARIO, {"parts.most_consumers": 200})
     return design_parts(STUDY, scenario, work, SILENT, label, np.zeros((0, 2, 2)))
+
+
+@pytest.fixture(scope="module")
+def offer():
+    return study_cost_tables(STUDY, SCENARIO)
 
 
 def in_memory(designs):
@@ -79,8 +91,8 @@ def test_crossings_found_in_parts_are_those_of_the_whole(stored, monkeypatch):
         assert sorted(found.tolist()) == sorted(whole[among[whole].any(axis=1)].tolist())
 
 
-def test_layers_made_in_slices_are_those_made_at_once(stored, monkeypatch):
-    plan = plan_networks(STUDY.grown(SCENARIO), SCENARIO, plain_plan().offer, stored)
+def test_layers_made_in_slices_are_those_made_at_once(stored, offer, monkeypatch):
+    plan = plan_networks(STUDY.grown(SCENARIO), SCENARIO, offer, stored)
     assert 0 < plan.is_built.sum() < len(stored)
     whole = replace(plan, networks=in_memory(stored))
     wanted = {name: make(whole) for name, make in PLAN_LAYERS.items()}
@@ -93,14 +105,18 @@ def test_layers_made_in_slices_are_those_made_at_once(stored, monkeypatch):
         assert [one.name for one in found.columns] == [one.name for one in table.columns]
         for one, other in zip(found.columns, table.columns):
             assert one.cells() == pytest.approx(other.cells(), rel=1e-6), (name, one.name)
-        assert table.shapes is None or np.array_equal(found.shapes.xy, table.shapes.xy)
+        if name == "CLUSTERS":  # A ring may start anywhere.
+            pairs = zip(found.shapes.polygons(), table.shapes.polygons())
+            assert max(one.symmetric_difference(other).area for one, other in pairs) < 0.1
+        else:
+            assert table.shapes is None or np.array_equal(found.shapes.xy, table.shapes.xy)
     assert "wiring" not in vars(stored)
     assert "systems" not in vars(plan.own)
 
 
-def test_consumers_who_are_alike_get_what_each_would_alone(monkeypatch):
+def test_consumers_who_are_alike_get_what_each_would_alone(offer, monkeypatch):
     monkeypatch.setattr(standalone, "_CONSUMERS_AT_ONCE", 16)
-    offer, size = plain_plan().offer, np.resize([1, 1, 0.02, 300, 1, 0], 40)
+    size = np.resize([1, 1, 0.02, 300, 1, 0], 40)
     homes = combine(lambda column: column[:40], STUDY.consumers)
     homes = replace(homes, power_w=homes.power_w * size, energy_kwh_yr=homes.energy_kwh_yr * size)
     label = np.where(size == 1, 0, np.resize([1, 2, NONE, 1, 1], 40))
@@ -130,3 +146,15 @@ def test_a_spool_gives_its_arrays_back_and_leaves_no_file(tmp_path, folder):
         }
     del spool, kept, one
     assert not list(tmp_path.glob("*/*"))
+
+
+def test_networks_on_existing_sources_replace_stored_ones(stored):
+    plain, odd = in_memory(stored), np.arange(len(stored)) % 2 == 1
+    found, wanted = (
+        with_networks(one, odd, without_sources(plain.where(odd))) for one in (stored, plain)
+    )
+    assert isinstance(found, StoredDesigns)
+    assert np.array_equal(found.label, wanted.label)
+    assert np.array_equal(on_existing(found), odd)
+    assert found.cost.cost_yr == pytest.approx(wanted.cost.cost_yr)
+    assert on_own_sources(found).cost.cost_yr == pytest.approx(plain.cost.cost_yr)
