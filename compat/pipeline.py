@@ -26,7 +26,7 @@ class Partwise(Workspace):
     def draft(
         self, area: Area, sketch: LvCostSurrogate, progress: Progress
     ) -> tuple[IntArray, InitialGroups]:
-        return in_parts.initial_groups_in_parts(area, sketch, self, progress)
+        return in_parts.PartSearch(area, sketch, self).initial(None, progress)
 
     def group(
         self, area: Area, sketch: LvCostSurrogate, trial_designs: float, progress: Progress

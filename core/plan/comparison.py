@@ -36,6 +36,11 @@ class Comparison:
         entries = [*self._best, (plan, self._messages)]
         self._best = [min(entries, key=lambda entry: entry[0].total_cost_yr)]
 
+    @property
+    def best(self) -> Plan:
+        """The cheapest so far."""
+        return self._best[0][0]
+
     def cheapest(self) -> Plan:
         ((plan, messages),) = self._best
         for say in messages:

@@ -44,7 +44,10 @@ class Offgrid(Section):
         high=1000,
     )
     plan_trial_consumers: int = setting(
-        10_000, "", "Most consumers in all such designs of one plan", high=1e9
+        10_000,
+        "",
+        "Most consumers in such designs of one plan, with the grid and again without",
+        high=1e9,
     )
     margin_spacing: str = setting(
         "logarithmic",
@@ -56,6 +59,7 @@ class Offgrid(Section):
     baseline_consumers: int = setting(
         50_000,
         "",
-        "Most consumers for which least cost also makes the plans that it must not exceed",
+        "Most consumers for which least cost makes trial designs, and the plans that it must not "
+        "exceed; a larger study is searched in blocks of close neighbours",
         high=1e9,
     )

@@ -54,7 +54,8 @@ def _mutual_best(ends: IntArray, added: FloatArray) -> IntArray:
     """The arcs that are the cheapest at both of their ends, cheapest first."""
     # Scattering the ties lets a regular lattice merge everywhere at once, not from one corner.
     scatter = (ends.astype(np.int64) @ np.array([2654435761, 40503], dtype=np.int64)) % 1000003
-    order = np.lexsort((scatter, np.round(added, 3)))
+    rank = np.round(np.clip(added, -1e9, 1e9) * 1000).astype(np.int64)
+    order = np.argsort(rank * 1000003 + scatter, kind="stable")
     ends, best = ends[order], np.empty(ends.max() + 1, dtype=np.int64)
     # Of the writes to one node, the last stands.
     best[ends[::-1].ravel()] = np.arange(len(order))[::-1].repeat(2)

@@ -27,10 +27,15 @@ def descend(
     costs: GroupCosts,
     limits: Limits,
     progress: Progress = SILENT,
+    enough: float = 0.0,
 ) -> IntArray:
-    """Labels improved by local search. A round visits changed groups and their neighbours."""
+    """Labels improved by local search. A round visits changed groups and their neighbours.
+
+    It stops after a round that gains less than the share `enough` of the consumers' cost alone.
+    """
     label, unit_yr = connected(nodes, label), cost_unit_yr(costs, nodes.sums)
     changed = np.ones(len(nodes), dtype=bool)
+    enough_yr = enough * 100 * unit_yr * nodes.sums[:, COUNT].sum()
     for done in range(_MOST_ROUNDS):
         progress.step(1 - 0.8**done)
         one, other = nodes.arcs.ends.T
@@ -42,10 +47,14 @@ def descend(
         forest = Forest.of(nodes.part(region), (np.cumsum(near) - 1)[label[region]])
         moves = list_moves(forest, costs, limits, changed[region[forest.root]])
         moves = moves.at(moves.gain_yr > _LEAST_GAIN * unit_yr)
+        if not len(moves.node):
+            break
         moves = moves.at(np.argsort(-np.round(moves.gain_yr / unit_yr, 6), kind="stable"))
-        moved, touched = _make(forest, moves, limits, _SHARE * (done < _SHARED_ROUNDS))
+        moved, touched, gain_yr = _make(forest, moves, limits, _SHARE * (done < _SHARED_ROUNDS))
         label[region] = moved + len(nodes)
         label = np.unique(label, return_inverse=True)[1]
+        if gain_yr < enough_yr:
+            break
         changed[:] = False
         changed[region] = touched[forest.label]
     return label
@@ -56,17 +65,19 @@ def connected(nodes: Nodes, label: IntArray) -> IntArray:
     return components(len(nodes), nodes.arcs.ends[nodes.arcs.inside(label)])
 
 
-def _make(forest: Forest, moves: Moves, limits: Limits, share: float) -> tuple[IntArray, BoolArray]:
-    """Apply the first moves that do not conflict. Returns labels and a mask of changed groups."""
+def _make(
+    forest: Forest, moves: Moves, limits: Limits, share: float
+) -> tuple[IntArray, BoolArray, float]:
+    """Apply the first moves that do not conflict. Returns labels, changed groups and the gain."""
     label, box = forest.label.copy(), boxes_by_label(forest.label, forest.nodes.box)
     consumers = forest.group_sums[:, COUNT].tolist()
-    traded = [0.0] * len(consumers)
+    traded, gained_yr = [0.0] * len(consumers), 0.0
     # Places in `forest.order` of the branches that have moved (1) and of their anchors (2).
     held = bytearray(len(label))
     columns = (moves.node, moves.source, moves.target, forest.branch_sums[moves.node, COUNT])
     places = (forest.start[moves.node], forest.size[moves.node], forest.start[moves.anchor])
-    for node, source, target, count, start, size, anchor in zip(
-        *(column.tolist() for column in (*columns, *places))
+    for node, source, target, count, start, size, anchor, gain_yr in zip(
+        *(column.tolist() for column in (*columns, *places, moves.gain_yr))
     ):
         if traded[source] and traded[source] + count > share * consumers[source]:
             continue
@@ -89,4 +100,5 @@ def _make(forest: Forest, moves: Moves, limits: Limits, share: float) -> tuple[I
             traded[target] += count
         held[start : start + size] = b"\1" * size
         traded[source] += count
-    return label, np.array(traded) > 0
+        gained_yr += gain_yr
+    return label, np.array(traded) > 0, gained_yr

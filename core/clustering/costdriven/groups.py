@@ -68,7 +68,8 @@ Price = Callable[[IntArray, IntArray], FloatArray]
 
 def sum_rows(label: IntArray, rows: FloatArray, count: int) -> FloatArray:
     """Sum the `rows` of each of `count` labels."""
-    return np.column_stack([sum_by_label(label, column, count) for column in rows.T])
+    columns = np.ascontiguousarray(rows.T)
+    return np.column_stack([sum_by_label(label, column, count) for column in columns])
 
 
 def boxes_by_label(label: IntArray, box: FloatArray) -> FloatArray:

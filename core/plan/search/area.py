@@ -18,7 +18,7 @@ from ...lv.design import design_networks
 from ...lv.model import LvDesigns
 from ...progress import SILENT, Progress
 from ...supply.cost_tables import SupplyCostTables
-from .cost_model import ALONE, ClusterCostModel, consumer_loads
+from .cost_model import ACCESS, ALONE, ClusterCostModel, access_columns, consumer_loads
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,13 @@ class Area:
         consumers = combine(lambda column: column[rows], self.consumers)
         access_yr = None if self.access_yr is None else self.access_yr[rows]
         return replace(self, consumers=consumers, access_yr=access_yr)
+
+    def with_access(self, access_yr: FloatArray) -> Area:
+        """The area with these prices of the grid. The rest of its `load` is taken over."""
+        area, load = replace(self, access_yr=access_yr), self.load.copy()
+        load[:, ACCESS:] = access_columns(access_yr)
+        vars(area)["load"] = load
+        return area
 
     def in_order(self) -> tuple[Area, IntArray]:
         """The area in spatial order, whatever its row order, and each row's index in that order."""

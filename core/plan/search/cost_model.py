@@ -7,12 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import FloatArray, ratio
+from ...arrays import FloatArray, IntArray, ratio
 from ...demand.consumers import Consumers
 from ...demand.peak import joint_peak_kw, peak_sums
 from ...finance.costs import Cost
+from ...grid.design.designer import MvDesigner
 from ...lv.catalogue import LvCatalogue
+from ...network.losses import loss_hours
+from ...series.year import HOURS_A_YEAR
 from ...supply.cost_tables import SupplyCostTables
+from ...supply.extras import site_costs_yr
 from ...supply.grid import grid_option
 from ...supply.loads import Loads
 from ...supply.option import Mode
@@ -23,6 +27,8 @@ ENERGY, PEAK, CONSUMERS, BY_DAY, BASE, SWING, ALONE, AT_PLACE, ACCESS, CUT_OFF =
 """A load's columns. The first four are the cost tables' `tally`, and the next two `peak_sums`."""
 
 _USUAL_CONSUMERS = 100
+_FED_SHARE = 0.25
+"""Of a further transformer and its MV line, what is not won back by the LV line that it saves."""
 
 
 def consumer_loads(
@@ -35,12 +41,17 @@ def consumer_loads(
         [
             offer.tally(consumers),
             peak_sums(consumers, offer.scenario, offer.load_shapes),
-            standalone_systems(consumers, offer).systems.cost_yr,
+            standalone_systems(consumers, offer).cost.cost_yr,
             consumers.energy_kwh_yr * _yield_factor(consumers.xy, offer),
-            np.where(np.isfinite(access_yr), access_yr, 0.0),
-            ~np.isfinite(access_yr),
+            access_columns(access_yr),
         ]
     )
+
+
+def access_columns(access_yr: FloatArray) -> FloatArray:
+    """The columns `ACCESS` and `CUT_OFF`."""
+    is_reached = np.isfinite(access_yr)
+    return np.column_stack([np.where(is_reached, access_yr, 0.0), ~is_reached])
 
 
 def _yield_factor(xy: FloatArray, cost_tables: SupplyCostTables) -> FloatArray:
@@ -68,17 +79,34 @@ class ClusterCostModel:
     has_grid: bool = False
 
     def cheapest_yr(
-        self, load: FloatArray, lines_yr: FloatArray, losses_kwh_yr: FloatArray
+        self,
+        load: FloatArray,
+        lines_yr: FloatArray,
+        losses_kwh_yr: FloatArray,
+        splits: tuple[FloatArray, FloatArray] | None = None,
     ) -> FloatArray:
-        """Each group's yearly cost in its cheapest mode, given its LV lines' cost and losses."""
-        networked_yr = self.minigrid_yr(load, losses_kwh_yr)
+        """Each group's yearly cost in its cheapest mode, given its LV lines' cost and losses.
+
+        `splits` has the further sources that a group is likely to need, and the way to each.
+        """
+        networked_yr, fed_yr = self.minigrid_yr(load, losses_kwh_yr), np.zeros(len(load))
+        if splits is not None:
+            (further, way_m), scenario = splits, self.offer.scenario
+            fed_yr = _FED_SHARE * further * (self._least_transformer_yr + way_m * self.mv_m_yr)
+            linked_yr = networked_yr + further * (2 * self.terminal_yr + way_m * self.mv_m_yr)
+            networked_yr = networked_yr + further * site_costs_yr(scenario)[0]
+            # Only mini-grids that would pay on their own are linked.
+            may_link = scenario.grid.link_minigrids & (networked_yr + lines_yr < load[:, ALONE])
+            networked_yr = np.where(may_link, np.minimum(networked_yr, linked_yr), networked_yr)
         if self.has_grid:
             # A transformer stands amid its consumers, so it can be fed if most of them can.
             reached = load[:, CONSUMERS] - load[:, CUT_OFF]
             access_yr = ratio(
                 load[:, ACCESS], np.where(reached > load[:, CUT_OFF], reached, 0.0), np.inf
             )
-            networked_yr = np.minimum(networked_yr, self.grid_yr(load, losses_kwh_yr) + access_yr)
+            networked_yr = np.minimum(
+                networked_yr, self.grid_yr(load, losses_kwh_yr) + access_yr + fed_yr
+            )
         return np.asarray(np.minimum(load[:, ALONE], networked_yr + lines_yr))
 
     def minigrid_yr(self, load: FloatArray, losses_kwh_yr: FloatArray) -> FloatArray:
@@ -98,17 +126,57 @@ class ClusterCostModel:
         sent = 1 + ratio(losses_kwh_yr, load[:, ENERGY], 0.0)
         peak_kw = joint_peak_kw(load[:, BASE], load[:, SWING]) * sent
         kva = peak_kw / scenario.lv.power_factor
-        size, units = catalogue.transformers(kva)
-        in_transformer_kwh_yr = catalogue.transformer_losses_kwh_yr(kva, load[:, ENERGY] * sent)
-        price = np.asarray(catalogue.transformer_price[size] * units)
+        size, units = self._transformers(kva)
+        in_transformer_kwh_yr = catalogue.idle_loss_kw[size] * units * HOURS_A_YEAR + (
+            (catalogue.load_loss_pu / catalogue.transformer_kva)[size] * kva**2 / units
+        ) * loss_hours(peak_kw, load[:, ENERGY] * sent)
         used_kwh, lost_kwh, kw_yr, consumer_yr = self._grid_rates
         return np.asarray(
             load[:, ENERGY] * used_kwh
             + (losses_kwh_yr + in_transformer_kwh_yr) * lost_kwh
-            + catalogue.transformer_cost(price).cost_yr
+            + self._transformer_yr[size] * units
             + peak_kw * kw_yr
             + consumers * (self.meter_yr[Mode.GRID] + consumer_yr)
         )
+
+    def _transformers(self, kva: FloatArray) -> tuple[IntArray, IntArray]:
+        """The catalogue's choice, looked up between the loads at which it can change."""
+        steps_kva, sizes, counts = self._transformer_steps
+        step = np.searchsorted(steps_kva, kva)
+        size, units = sizes.take(step, mode="clip"), counts.take(step, mode="clip")
+        if len(beyond := np.flatnonzero(step == len(steps_kva))):
+            size[beyond], units[beyond] = self.catalogue.transformers(kva[beyond])
+        return size, units
+
+    @cached_property
+    def _transformer_steps(self) -> tuple[FloatArray, IntArray, IntArray]:
+        catalogue = self.catalogue
+        rating_kva = catalogue.phase_rating_kva
+        steps_kva = np.unique([*rating_kva, *3 * rating_kva, catalogue.lv.single_phase_kva])
+        steps_kva = steps_kva[steps_kva <= catalogue.transformer_kva.max()]
+        return (steps_kva, *catalogue.transformers(steps_kva))
+
+    @cached_property
+    def _transformer_yr(self) -> FloatArray:
+        return self.catalogue.transformer_cost(self.catalogue.transformer_price).cost_yr
+
+    @cached_property
+    def _least_transformer_yr(self) -> float:
+        return float(self._transformer_yr.min())
+
+    @cached_property
+    def _mv(self) -> MvDesigner:
+        return MvDesigner(np.empty(0), np.empty(0), self.offer.scenario)
+
+    @property
+    def mv_m_yr(self) -> float:
+        """The yearly cost of a metre of MV line on plain ground."""
+        return self._mv.cost_yr_m
+
+    @property
+    def terminal_yr(self) -> float:
+        """What each linked mini-grid pays a year for its end of the link."""
+        return self.offer.scenario.grid.link_terminal_cost * self._mv.yearly_factor
 
     @cached_property
     def meter_yr(self) -> dict[Mode, float]:

@@ -60,7 +60,7 @@ def densified_networks(
     rows = rows[trees.home]
     if not len(rows):
         return networks
-    alone_yr = standalone_systems(one, tables).systems.cost_yr
+    alone_yr = standalone_systems(one, tables).cost.cost_yr
     near = must_connect(one.xy, study.sources, study.substations, study.frame.plane, scenario)
     sums = peak_sums(one, scenario)
     # One who must be connected would otherwise need a transformer.

@@ -8,10 +8,13 @@ import numpy as np
 
 from ...arrays import NONE, IntArray, renumber
 from ...clustering.costdriven.polish import polish
-from ...clustering.costdriven.search import search
 from ...progress import SILENT, Progress
 from .area import Area
+from .blocks import Blocks
 from .surrogate import LvCostSurrogate, SurrogateCosts
+
+_ENOUGH, _ENOUGH_OF_BLOCKS = 1e-5, 3e-4
+"""The search stops at a round that gains less than this share."""
 
 
 def group_area(
@@ -22,12 +25,26 @@ def group_area(
     `trial_designs` is how often a consumer may be designed, on average, to settle close choices.
     """
     area, back = area.in_order()
-    costs, nodes = SurrogateCosts(sketch, area.tariff), area.nodes
-    share = 1 / (1 + trial_designs)
-    label = search(nodes, costs, area.limits, True, progress.part(0, share))
+    return group_blocks(area, Blocks.of(area, sketch, False), sketch, trial_designs, progress)[back]
+
+
+def group_blocks(
+    area: Area,
+    blocks: Blocks,
+    sketch: LvCostSurrogate,
+    trial_designs: float,
+    progress: Progress = SILENT,
+) -> IntArray:
+    """`group_area` for an area in order, whose `blocks` stay whole until the trial designs."""
+    costs, share = SurrogateCosts(sketch, area.tariff), 1 / (1 + trial_designs)
+    enough = _ENOUGH_OF_BLOCKS if len(blocks) < len(blocks.block) else _ENOUGH
+    label, _, pays = blocks.searched(area, costs, True, enough, progress.part(0, share))
+    label = np.where(pays[label], label, NONE)
     if trial_designs:
-        label = polished(area, label, sketch, trial_designs, progress.part(share, 1))
-    return renumber(area.worth_designing(label))[back]
+        label = area.worth_designing(
+            polished(area, label, sketch, trial_designs, progress.part(share, 1))
+        )
+    return renumber(label)
 
 
 def polished(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
 
-from ...arrays import NONE, FloatArray, IntArray, inverse_order
+from ...arrays import NONE, FloatArray, IntArray, combine, inverse_order
 from ...clustering.mgec import mgec
 from ...clustering.variants import VARIANTS, Explorer
 from ...demand.consumers import Consumers
@@ -14,7 +15,6 @@ from ...files.archives import Arrays
 from ...geometry.barriers import Barriers
 from ...geometry.plane import Plane, spatial_order
 from ...network.passes import first_by_label
-from ...parallel.executor import Task
 from ...parallel.splitting import seam_parts, split
 from ...parallel.workspace import Workspace, gather
 from ...progress import Progress
@@ -22,29 +22,78 @@ from ...scenario.clustering import Clustering
 from ...scenario.model import Scenario
 from ...supply.cost_tables import SupplyCostTables
 from ..model import Study
+from .access import GridAccess
 from .area import Area
-from .grouping import group_area
-from .initial import InitialGroups, initial_groups
+from .blocks import Blocks
+from .grouping import group_blocks
+from .initial import InitialGroups, initial_block_groups
 from .surrogate import LvCostSurrogate
 
 
-def initial_groups_in_parts(
-    area: Area, sketch: LvCostSurrogate, work: Workspace, progress: Progress
-) -> tuple[IntArray, InitialGroups]:
-    """Each consumer's group in `initial_groups`, or `NONE`, and a row for each group."""
-    task = partial(_initial, area.offer, area.barriers, area.plane, sketch)
-    found = _searched(area, task, work, progress)
-    label = found.pop("label")
-    member = first_by_label(label + 1, label.max() + 2)[1:]
-    return label, InitialGroups(**{name: values[member] for name, values in found.items()})
+class PartSearch:
+    """The searches of one area. They share its parts, and each part's blocks and arcs."""
+
+    def __init__(self, area: Area, surrogate: LvCostSurrogate, work: Workspace) -> None:
+        self.surrogate, (self._area, self._back) = surrogate, area.in_order()
+        scenario, self._runner = area.offer.scenario, work.runner
+        region, parts = work.regions(inverse_order(self._back)), scenario.parts
+        self._pieces = split(self._area.consumers.xy, region, parts.most_consumers, parts.gap_m)
+        self.is_coarse = len(self._back) > scenario.offgrid.baseline_consumers
+        self._terms = _Terms(area.offer, area.barriers, area.plane, surrogate, self.is_coarse)
+        self._blocks: dict[tuple[int, int], Blocks] = {}
+
+    def initial(
+        self, access: GridAccess | None, progress: Progress
+    ) -> tuple[IntArray, InitialGroups]:
+        """Each consumer's initial group or `NONE`, and a row for each group.
+
+        With no `access`, here and in `groups`, the area's own prices of the grid hold.
+        """
+        parts, task = self._pieces.parts, partial(_initial, self._terms, access)
+        label, groups, count = np.full(len(self._back), NONE), [], 0
+        for rows, found in zip(parts, self._runner.map(task, parts, self._part, progress)):
+            own = found["label"]
+            label[rows] = np.where(own == NONE, NONE, own + count)
+            groups.append(InitialGroups(*(found[one.name] for one in fields(InitialGroups))))
+            self._blocks[_key(rows)] = Blocks(*(found[one.name] for one in fields(Blocks)))
+            count += len(groups[-1].site_xy)
+        return label[self._back], combine(lambda *columns: np.concatenate(columns), *groups)
+
+    def groups(
+        self,
+        access: GridAccess | None,
+        progress: Progress,
+        site: IntArray | None = None,
+        trial_designs: float = 0.0,
+    ) -> IntArray:
+        """Each consumer's group or `NONE`, by part and then along each cut through settled land.
+
+        `site` is each consumer's among those of the `access`.
+        """
+        task, pieces = partial(_group, self._terms, access, trial_designs), self._pieces
+        site = None if site is None else site[inverse_order(self._back)]
+        whole = {"label": np.full(len(self._back), NONE)}
+
+        def solve(parts: list[IntArray], is_seam: bool, part: Progress) -> None:
+            take = partial(self._part, site=site, is_seam=is_seam)
+            gather(whole, parts, self._runner.map(task, parts, take, part))
+
+        ends = np.linspace(0.8 if pieces.seams else 1, 1, len(pieces.seams) + 1).tolist()
+        solve(pieces.parts, False, progress.part(0, ends[0]))
+        for seams, start, end in zip(pieces.seams, ends, ends[1:]):
+            solve(seam_parts(seams, whole["label"]), True, progress.part(start, end))
+        return whole["label"][self._back]
+
+    def _part(self, rows: IntArray, site: IntArray | None = None, is_seam: bool = False) -> _Part:
+        area, blocks = self._area.take(rows), None if is_seam else self._blocks.get(_key(rows))
+        return _Part(area.consumers, area.access_yr, None if site is None else site[rows], blocks)
 
 
 def groups_in_parts(
     area: Area, sketch: LvCostSurrogate, trial_designs: float, work: Workspace, progress: Progress
 ) -> IntArray:
     """Each consumer's group by `group_area`, or `NONE`."""
-    task = partial(_group, area.offer, area.barriers, area.plane, sketch, trial_designs)
-    return _searched(area, task, work, progress)["label"]
+    return PartSearch(area, sketch, work).groups(None, progress, None, trial_designs)
 
 
 def distance_groups(
@@ -64,54 +113,55 @@ def distance_groups(
     return whole["label"][inverse_order(order)]
 
 
-def _searched(area: Area, task: Task, work: Workspace, progress: Progress) -> Arrays:
-    """Solve each part, and then solve again along each cut through settled land."""
-    area, back = area.in_order()
-    settings, region = area.offer.scenario.parts, work.regions(inverse_order(back))
-    pieces = split(area.consumers.xy, region, settings.most_consumers, settings.gap_m)
-    whole = {"label": np.full(len(back), NONE)}
+@dataclass(frozen=True)
+class _Terms:
+    """What all parts share."""
 
-    def solve(parts: list[IntArray], start: float, end: float) -> None:
-        found = work.runner.map(task, parts, partial(_consumers, area), progress.part(start, end))
-        gather(whole, parts, found)
-
-    ends = np.linspace(0.8 if pieces.seams else 1, 1, len(pieces.seams) + 1).tolist()
-    solve(pieces.parts, 0, ends[0])
-    for seams, start, end in zip(pieces.seams, ends, ends[1:]):
-        solve(seam_parts(seams, whole["label"]), start, end)
-    return {name: values[back] for name, values in whole.items()}
+    tables: SupplyCostTables
+    barriers: Barriers
+    plane: Plane
+    surrogate: LvCostSurrogate
+    is_coarse: bool
 
 
-def _consumers(area: Area, rows: IntArray) -> tuple[Consumers, FloatArray | None]:
-    part = area.take(rows)
-    return part.consumers, part.access_yr
+@dataclass(frozen=True)
+class _Part:
+    consumers: Consumers
+    access_yr: FloatArray | None
+    site: IntArray | None
+    blocks: Blocks | None
+
+    def opened(
+        self, terms: _Terms, access: GridAccess | None, progress: Progress
+    ) -> tuple[Area, Blocks]:
+        """The part's area and blocks. A block has the access of its first consumer."""
+        area = Area(self.consumers, terms.tables, terms.barriers, terms.plane, self.access_yr)
+        blocks = self.blocks or Blocks.of(
+            area, terms.surrogate, terms.is_coarse, progress.part(0, 0)
+        )
+        if access is None:
+            return area, blocks
+        first = first_by_label(blocks.block, len(blocks))
+        site = None if self.site is None else self.site[first]
+        access_yr = access.cost_yr(self.consumers.xy[first], terms.plane, site)
+        return area.with_access(access_yr[blocks.block]), blocks
 
 
-def _initial(
-    cost_tables: SupplyCostTables,
-    barriers: Barriers,
-    plane: Plane,
-    surrogate: LvCostSurrogate,
-    part: tuple[Consumers, FloatArray | None],
-    progress: Progress,
-) -> Arrays:
-    label, villages = initial_groups(
-        Area(part[0], cost_tables, barriers, plane, part[1]), surrogate, progress
-    )
-    return {"label": label, **vars(villages)}
+def _key(rows: IntArray) -> tuple[int, int]:
+    return int(rows[0]), len(rows)
+
+
+def _initial(terms: _Terms, access: GridAccess | None, part: _Part, progress: Progress) -> Arrays:
+    area, blocks = part.opened(terms, access, progress)
+    label, groups = initial_block_groups(area, blocks, terms.surrogate, progress)
+    return {"label": label.astype(np.int32), **vars(groups), **vars(blocks)}
 
 
 def _group(
-    cost_tables: SupplyCostTables,
-    barriers: Barriers,
-    plane: Plane,
-    surrogate: LvCostSurrogate,
-    trial_designs: float,
-    part: tuple[Consumers, FloatArray | None],
-    progress: Progress,
+    terms: _Terms, access: GridAccess | None, trial_designs: float, part: _Part, progress: Progress
 ) -> Arrays:
-    area = Area(part[0], cost_tables, barriers, plane, part[1])
-    return {"label": group_area(area, surrogate, trial_designs, progress)}
+    area, blocks = part.opened(terms, access, progress)
+    return {"label": group_blocks(area, blocks, terms.surrogate, trial_designs, progress)}
 
 
 def _cluster(

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray, renumber
+from ...arrays import NONE, FloatArray, IntArray, combine
 from ...clustering.costdriven.groups import Groups
-from ...clustering.costdriven.search import search
 from ...geometry.plane import distance
 from ...network.passes import least_by_label
 from ...progress import SILENT, Progress
 from .area import Area
+from .blocks import Blocks
 from .cost_model import ALONE, ENERGY
 from .surrogate import LvCostSurrogate, SurrogateCosts
+
+_ENOUGH = 2e-3
+"""The search stops at a round that gains less than this share."""
 
 
 @dataclass(frozen=True)
@@ -33,15 +36,27 @@ def initial_groups(
 ) -> tuple[IntArray, InitialGroups]:
     """Each consumer's group or `NONE`, and its group's figures in a row for each consumer."""
     area, back = area.in_order()
-    costs, nodes, cost_model = SurrogateCosts(sketch, area.tariff), area.nodes, area.tariff
-    label = renumber(search(nodes, costs, area.limits, False, progress))
-    groups = Groups(nodes.group_sums(label, nodes.spanning_arcs(label)))
+    label, groups = initial_block_groups(area, Blocks.of(area, sketch, False), sketch, progress)
+
+    def spread(column: FloatArray) -> FloatArray:
+        return np.concatenate([column, np.zeros((1, *column.shape[1:]))])[label[back]]
+
+    return label[back], combine(spread, groups)
+
+
+def initial_block_groups(
+    area: Area, blocks: Blocks, sketch: LvCostSurrogate, progress: Progress = SILENT
+) -> tuple[IntArray, InitialGroups]:
+    """Each consumer's group or `NONE`, and a row for each group. The area is in order."""
+    costs, cost_model = SurrogateCosts(sketch, area.tariff), area.tariff
+    label, groups, pays = blocks.searched(area, costs, False, _ENOUGH, progress)
+    label, groups = np.where(pays, np.cumsum(pays) - 1, NONE)[label], Groups(groups.sums[pays])
     load, (peak_kw, lines_yr, losses_kwh_yr) = groups.load, costs.networks(groups)
     off_grid_yr = np.minimum(load[:, ALONE] - lines_yr, cost_model.minigrid_yr(load, losses_kwh_yr))
     saving_yr = off_grid_yr - cost_model.grid_yr(load, losses_kwh_yr)
     # A home, since the centre itself may lie in a barrier.
-    off_centre_m = np.round(distance(Groups(nodes.sums).centre_xy, groups.centre_xy[label]), 3)
-    site_xy = area.consumers.xy[least_by_label(label, off_centre_m, len(load))]
-
-    columns = (site_xy, saving_yr, peak_kw, load[:, ENERGY] + losses_kwh_yr)
-    return area.worth_designing(label)[back], InitialGroups(*(one[label[back]] for one in columns))
+    xy, rows = area.consumers.xy, np.flatnonzero(label != NONE)
+    centre_xy = groups.centre_xy + np.round(xy.mean(axis=0))
+    off_centre_m = np.round(distance(xy[rows], centre_xy[label[rows]]), 3)
+    site_xy = xy[rows[least_by_label(label[rows], off_centre_m, len(load))]]
+    return label, InitialGroups(site_xy, saving_yr, peak_kw, load[:, ENERGY] + losses_kwh_yr)

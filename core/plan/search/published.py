@@ -86,9 +86,7 @@ def pair_costs(area: Area) -> PairCosts:
         return float(length_m * metre_yr[bisect_left(peaks_kw, peak_kw * joint[consumers])])
 
     no_kits = {name: table for name, table in area.offer.tables.items() if name != "solar_kit"}
-    alone_yr = standalone_systems(
-        area.consumers, replace(area.offer, tables=no_kits)
-    ).systems.cost_yr
+    alone_yr = standalone_systems(area.consumers, replace(area.offer, tables=no_kits)).cost.cost_yr
     least = scenario.minigrid.min_consumers
     return PairCosts(load[:, :ALONE], load[:, PEAK], alone_yr, minigrid_yr, line_yr, least)
 

@@ -23,12 +23,23 @@ from ...scenario.model import Scenario
 from .area import Area
 from .cost_model import BASE, SWING, ClusterCostModel
 
-_PATCHES = 5
-_PATCH_CONSUMERS = 2400
-_DESIGNS_A_SIZE = 40
-_CONSUMERS_A_SIZE = 2400
+_PATCHES = 8
+_PATCH_CONSUMERS = 1200
+_DESIGNS_A_SIZE = 30
+_CONSUMERS_A_SIZE = 1200
 """Bounds on the sample in each doubling of a group's size."""
 _FEWEST_TO_FIT = 8
+_ROWS_AT_ONCE = 4096
+"""So many groups' columns fit in a processor's cache."""
+_SPLITS_AT_LIMIT = 0.5
+_STEEPNESS = 6
+"""A group's likely further sources grow with this power of its strain, as a share of the limit."""
+_HOPELESS = 1.8
+"""A group so many times beyond a limit is ruled out."""
+_SAMPLED = 1.3
+"""None so many times beyond a rough limit is designed for the fit."""
+_SPREAD_OF_REACH = 0.45
+"""No more of the reach than this is spanned by the spread of a usual network."""
 
 
 @dataclass(frozen=True)
@@ -39,14 +50,15 @@ class LvCostSurrogate:
     losses_kwh_yr: FloatArray
     """Coefficients of `_terms`."""
     most: FloatArray
-    """The limits on peak, spread and their product beyond which one source was seen to fail."""
+    """The limits on peak, spread and their product at which one source fails half the time."""
 
     @classmethod
     def rough(cls, scenario: Scenario) -> LvCostSurrogate:
         """The surrogate before any fit: the cheapest line, and a charge for carrying power."""
         catalogue = LvCatalogue(scenario)
         lines_yr = np.array([1, 0, 0, 0.5, 0, 0, 0]) * catalogue.least_m_yr
-        return cls(lines_yr, 0 * lines_yr, np.array([catalogue.most_kw, np.inf, np.inf]))
+        spread_m = _SPREAD_OF_REACH * scenario.lv.max_reach_m or np.inf
+        return cls(lines_yr, 0 * lines_yr, np.array([catalogue.most_kw, spread_m, np.inf]))
 
 
 @dataclass(frozen=True)
@@ -72,13 +84,18 @@ class SurrogateCosts:
         )
 
     def cost_yr(self, groups: Groups) -> FloatArray:
+        if len(groups.sums) > _ROWS_AT_ONCE:
+            batches = np.array_split(groups.sums, -(-len(groups.sums) // _ROWS_AT_ONCE))
+            return np.concatenate([self.cost_yr(Groups(rows)) for rows in batches])
+        groups = Groups(np.asfortranarray(groups.sums))
         strains, surrogate = _strains(groups), self.sketch
         terms = _terms(groups, strains)
-        fails = (strains > surrogate.most[:, None]).any(axis=0) & (groups.consumers > 1)
-        lines_yr = np.where(fails, np.inf, _weighted(surrogate.lines_yr, terms))
-        return self.tariff.cheapest_yr(
-            groups.load, lines_yr, _weighted(surrogate.losses_kwh_yr, terms)
-        )
+        share = (strains / np.maximum(surrogate.most, 1e-9)[:, None]).max(axis=0)
+        share *= groups.consumers > 1
+        lines_yr = np.where(share > _HOPELESS, np.inf, _weighted(surrogate.lines_yr, terms))
+        further = _SPLITS_AT_LIMIT * np.minimum(share, _HOPELESS) ** _STEEPNESS
+        losses_kwh_yr = _weighted(surrogate.losses_kwh_yr, terms)
+        return self.tariff.cheapest_yr(groups.load, lines_yr, losses_kwh_yr, (further, strains[1]))
 
 
 def _strains(groups: Groups) -> FloatArray:
@@ -105,7 +122,9 @@ def _terms(groups: Groups, strains: FloatArray) -> list[FloatArray]:
 
 def _weighted(coefficients: FloatArray, terms: list[FloatArray]) -> FloatArray:
     # Not a matrix product, whose rounding depends on the machine's threads.
-    return np.asarray(sum(weight * term for weight, term in zip(coefficients, terms)))
+    return np.asarray(
+        sum((weight * term for weight, term in zip(coefficients, terms) if weight), 0 * terms[0])
+    )
 
 
 def fit_surrogate(area: Area, progress: Progress = SILENT) -> LvCostSurrogate:
@@ -115,7 +134,8 @@ def fit_surrogate(area: Area, progress: Progress = SILENT) -> LvCostSurrogate:
     rough = LvCostSurrogate.rough(scenario)
     costs = SurrogateCosts(rough, area.tariff)
     hierarchy, sums = agglomerate(area.nodes, costs, area.limits, progress.part(0, 0.2))
-    sample = _of_all_sizes(hierarchy.size)
+    may_hold = (_strains(Groups(sums)) <= _SAMPLED * rough.most[:, None]).all(axis=0)
+    sample = _of_all_sizes(np.where(may_hold, hierarchy.size, 1))
     if not len(sample):
         return rough
     designs = area.design(*hierarchy.members(sample), progress.part(0.2, 1))
@@ -125,6 +145,7 @@ def fit_surrogate(area: Area, progress: Progress = SILENT) -> LvCostSurrogate:
         np.bincount(designs.group, None, len(sample)) == 1,
     )
     most = np.minimum(rough.most, _bounds(strains, is_whole))
+    most = np.maximum(most, strains[:, is_whole].max(axis=1, initial=0) / _HOPELESS)
     if is_whole.sum() < _FEWEST_TO_FIT:
         return LvCostSurrogate(rough.lines_yr, rough.losses_kwh_yr, most)
 
@@ -163,8 +184,7 @@ def _of_all_sizes(size: IntArray) -> IntArray:
 def _bounds(strains: FloatArray, is_whole: BoolArray) -> FloatArray:
     """Bounds on as few strains as will rule out most of the groups that had to be split."""
     bounds, order = np.full(len(strains), np.inf), np.argsort(-strains, axis=1, kind="stable")
-    # A sound group that is ruled out is a greater loss than a split one that is let in.
-    worth = np.where(is_whole, -3, 1)
+    worth = np.where(is_whole, -1, 1)
     while True:
         gain = np.cumsum(worth[order], axis=1)
         row, last = np.unravel_index(gain.argmax(), gain.shape)

@@ -88,7 +88,7 @@ def test_a_town_on_an_island_gets_a_minigrid():
 
 def test_a_cheaper_baseline_wins_and_only_the_winner_is_heard(monkeypatch):
     monkeypatch.setattr(pipeline, "least_cost_groups", lambda *_: np.full(len(PLACE), NONE))
-    plan = make_plan(STUDY, SCENARIO)
+    plan = make_plan(STUDY, changed(SCENARIO, {"offgrid": {"trial_designs": 0}}))
     assert plan.total_cost_yr == make_plan(STUDY, SCENARIO, Method.RELECT_MGEC).total_cost_yr
     # RElect_MGEC leaves a few outlying homes in no cluster.
     assert set(plan.consumer_mode[(PLACE == "town") & (plan.networks.label != NONE)]) == {Mode.GRID}

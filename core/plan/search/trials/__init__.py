@@ -1,0 +1,1 @@
+"""Improving a priced plan by designing the changes that a planner might try."""
