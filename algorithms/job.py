@@ -18,6 +18,7 @@ from ..core.scenario.model import Scenario
 from ..core.scenario.slips import warn_of_slips
 from ..core.text.delimited import TextTable
 from ..core.text.located import NamedColumns
+from .language import tr
 from .layers.opening import open_source
 from .layers.rasters import RasterFile
 from .layers.sources import is_null
@@ -40,6 +41,7 @@ class Job(Inputs):
             self.feedback.pushInfo,
             self._warn,
             self.feedback.isCanceled,
+            on_stage=lambda title: self.feedback.setProgressText(tr(title)),
         )
         self.outputs = Outputs(algorithm, parameters, context, self.progress)
 

@@ -95,7 +95,7 @@ class Plan(Algorithm):
         from ..core.planfile.writing import Contents
         from ..core.report.field_check import warn_of_unusual_figures
         from ..core.report.summary import summary_lines
-        from ..core.report.tables.plan_layers import PLAN_LAYERS
+        from ..core.report.tables.plan_layers import PLAN_LAYERS, layer_slices
 
         scenario, progress = with_budget(job, job.scenario()), job.progress
         homes = read_homes(job, scenario, progress.part(0, 0.05))
@@ -108,13 +108,14 @@ class Plan(Algorithm):
                 progress.info(line)
             warn_of_unusual_figures(plan, progress)
             write_reports(job, plan, progress.part(0.75, 0.8))
-            job.outputs.write_layers(
-                {name: partial(table, plan) for name, table in PLAN_LAYERS.items()},
+            job.outputs.write_slices(
+                {name: partial(layer_slices, plan, name) for name in PLAN_LAYERS},
                 progress.part(0.8, 0.9),
                 {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
+                work.runner.pool,
             )
             contents = partial(Contents.of, plan, passed=homes.buildings)
-            job.outputs.write_plan("PLAN", contents, progress.part(0.9, 1))
+            job.outputs.write_plan("PLAN", contents, progress.part(0.9, 1), work.runner.pool)
         numbers = {
             "TOTAL_COST_YR": plan.total_cost_yr,
             "INVESTMENT": float(plan.consumer_cost.investment.sum()),

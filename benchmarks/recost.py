@@ -37,7 +37,7 @@ def run() -> Iterator[Figure]:
 
         cpu_s("recost", "second", PLAN=made, OUTPUT=folder / "same.gpkg")
         old, same = read_plan_file(made), read_plan_file(folder / "same.gpkg")
-        differing = sum(old.digests[layer] != same.digests[layer] for layer in old.digests)
+        differing = sum(old.is_edited(layer, same.table(layer)) for layer in old.digests)
         yield Figure("Unedited, layers that differ in any digit", differing, at_most=0)
 
         sites = old.layer("sites")

@@ -13,6 +13,7 @@ ALIASES: dict[str, str] = {
     "algorithms.inputs.study:read_homes": "core.inputs.homes:read_homes",
     "algorithms.inputs.study:read_study": "core.inputs.study:read_study",
     "algorithms.inputs.terrain": "core.inputs.study",
+    "algorithms.layers.databases:add_spatial_index": "compat.spatial_index:add_spatial_index",
     "algorithms.layers.opening:table_crs_parameters": (
         "algorithms.table_parameters:table_crs_parameters"
     ),

@@ -1,4 +1,4 @@
-"""GeoPackages: indexing a new table, and adding results to a file that is open or holds inputs."""
+"""Adding results to a GeoPackage that is open or holds inputs."""
 
 from __future__ import annotations
 
@@ -48,26 +48,12 @@ def _copy(layer: Any, target: Any, progress: Progress) -> None:
             progress.check()
         if copy.CreateFeature(feature) != 0:
             raise RuntimeError("a row was refused")
-    with _interruptible(target, progress):
+    with interruptible(target, progress):
         copy.SyncToDisk()
 
 
-def add_spatial_index(gdal: Any, path: Path, table: str, progress: Progress) -> None:
-    """Left to GDAL, this would be done as the file closes, and keep a cancel waiting."""
-    database = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
-    try:
-        layer = database.GetLayerByName(table) if table else database.GetLayer(0)
-        names = (name.replace("'", "''") for name in (layer.GetName(), layer.GetGeometryColumn()))
-        with _interruptible(database, progress):
-            answer = database.ExecuteSQL("SELECT CreateSpatialIndex('{}', '{}')".format(*names))
-        if answer is not None:
-            database.ReleaseResultSet(answer)
-    finally:
-        layer = database = None
-
-
 @contextmanager
-def _interruptible(database: Any, progress: Progress) -> Iterator[None]:
+def interruptible(database: Any, progress: Progress) -> Iterator[None]:
     """Let a cancel stop the SQL that runs meanwhile."""
     done = threading.Event()
 

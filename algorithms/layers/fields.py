@@ -25,6 +25,12 @@ else:
 NUMBERS = (_TYPES.Int, _TYPES.LongLong, _TYPES.Double, _TYPES.Bool)
 PLAIN = (TEXT, *NUMBERS, *_DATES)
 """The types that every format holds. Lists, maps and bytes are passed through as text."""
+DATE_TIME = _DATES[2]
+_SQL_TYPES = {
+    **dict(zip(NUMBERS, ("MEDIUMINT", "INTEGER", "REAL", "BOOLEAN"))),
+    _DATES[0]: "DATE",
+    DATE_TIME: "DATETIME",
+}
 _USUAL_DIGITS, _MOST_DIGITS = 23, 254
 
 
@@ -48,19 +54,42 @@ def output_fields(table: Table, passed: Places | None, reserved: Sequence[str] =
     fields = fields_of(map(_field, table.columns))
     if passed is None:
         return fields
-    taken = {name.lower() for name in (*fields.names(), *reserved)}
+    names = _passed_names(passed, [*fields.names(), *reserved], len(table))
+    for at, (original, name) in enumerate(zip(passed.fields, names)):
+        fields.append(_passed_field(original, name, passed, at))
+    return fields
+
+
+def sql_fields(
+    passed: Places | None, reserved: Sequence[str], sample: Table, rows: int
+) -> list[tuple[str, str]]:
+    """The names of `output_fields` for so many rows, with their types in a GeoPackage."""
+    own = [(one.name(), _sql_type(one, one.length())) for one in map(_field, sample.columns)]
+    if passed is None:
+        return own
+    types = (
+        _sql_type(one, max(one.length(), passed.cells.widest(at), 1) if one.type() == TEXT else 0)
+        for at, one in enumerate(passed.fields)
+    )
+    return [*own, *zip(_passed_names(passed, [*dict(own), *reserved], rows), types)]
+
+
+def _sql_type(field: Any, width: int) -> str:
+    return f"TEXT({width})" if field.type() == TEXT else _SQL_TYPES.get(field.type(), "TEXT")
+
+
+def _passed_names(passed: Places, own: Sequence[str], rows: int) -> list[str]:
+    taken, names = {name.lower() for name in own}, []
     in_use = taken | {name.lower() for name in passed.fields.names()}
-    for at, original in enumerate(passed.fields):
-        name = original.name()
+    for name in passed.fields.names():
         if name.lower() in taken or (
-            name.lower() == "fid"
-            and not (len(passed) == len(table) and _can_be_key(passed.values(name)))
+            name.lower() == "fid" and not (len(passed) == rows and _can_be_key(passed.values(name)))
         ):
             name = free_name(name, in_use)
         taken.add(name.lower())
         in_use.add(name.lower())
-        fields.append(_passed_field(original, name, passed, at))
-    return fields
+        names.append(name)
+    return names
 
 
 def _field(column: Column) -> Any:

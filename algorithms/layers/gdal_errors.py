@@ -15,7 +15,15 @@ def noting_failures(failures: list[str]) -> Iterator[Any]:
     """Give the `gdal` module, and list the failures in this thread, also those under QGIS."""
     from osgeo import gdal
 
-    def note(level: int, _: int, text: str) -> None:
+    def note(level: int = -1, _: int = 0, text: str = "") -> None:
+        if level < 0:
+            # For a message that is no UTF-8, GDAL calls with no arguments and an exception left
+            # pending, which would strike some later call. Catching another one clears it.
+            try:
+                raise UnicodeError
+            except (UnicodeError, SystemError):
+                pass
+            level, text = gdal.GetLastErrorType(), "GDAL names a text that it cannot spell"
         if level >= gdal.CE_Failure:
             failures.append(text.strip().rstrip("."))
 

@@ -29,6 +29,7 @@ from .containers import only_layer, zip_location
 from .destinations import Location, parameter_text
 from .fields import text_fields
 from .sources import LayerSource, TableSource, layer_rows
+from .stored_rows import StoredRows
 from .tables import read_sheets
 
 
@@ -54,6 +55,16 @@ def _table_path(value: Any) -> Path | None:
     path = Path(value)
     is_table = DELIMITED.fullmatch(value) or path.suffix.lower() in WORKBOOKS
     return path if is_table and path.is_file() else None
+
+
+def _kept(layer: Any, context: Any) -> Any:
+    """A layer of our own, left to the context like those that QGIS opens for a run.
+
+    PyQt hears late of a provider that is deleted on the run's thread, and then takes a newer object
+    at the same address for deleted.
+    """
+    context.temporaryLayerStore().addMapLayer(layer)
+    return layer
 
 
 def open_source(
@@ -88,7 +99,7 @@ def open_source(
         given = f"/vsizip/{archive.path.as_posix()}/{member}"
         if archive.table and archive.table not in (member, Path(member).stem):
             given += f"|layername={archive.table}"
-        given = QgsVectorLayer(given, Path(member).stem, "ogr")
+        given = _kept(QgsVectorLayer(given, Path(member).stem, "ogr"), context)
     if is_whole and (path := _table_path(given)):
         if path.suffix.lower() in WORKBOOKS:
             check_workbook(path)
@@ -105,7 +116,8 @@ def open_source(
     is_plain = is_whole and not (layer.subsetString() or layer.isModified() or layer.vectorJoins())
     is_unnamed = location and not location.table and "|layerid=" not in layer.source()
     if location and is_unnamed and location.path.suffix.lower() not in WORKBOOKS:
-        layer = only_layer(layer, location.path, as_places, is_plain, progress)
+        meant = only_layer(layer, location.path, as_places, is_plain, progress)
+        layer = layer if meant is layer else _kept(meant, context)
     source = (
         QgsProcessingFeatureSource(layer, context)
         if is_whole
@@ -125,6 +137,6 @@ def open_source(
                 return text_source(read_located(path, progress, named))
             has_geometry = False
     if has_geometry:
-        return LayerSource(source, layer)
+        return LayerSource(source, layer, StoredRows.of(layer) if is_plain else None)
     crs = source.sourceCrs() if source.sourceCrs().isValid() else table_crs
     return TableSource(layer_rows(source, progress), source.fields(), crs, named, progress)

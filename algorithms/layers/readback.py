@@ -20,7 +20,7 @@ from .rows import Result
 SHAPEFILE_TEXT_BYTES = 254
 _COMPARED_ROWS = 200
 # These keep every field and the CRS. Others rename or drop fields, or turn to degrees.
-_FAITHFUL = ("GPKG", "SQLite", "FlatGeobuf", "ESRI Shapefile")
+_FAITHFUL = ("SQLite", "FlatGeobuf", "ESRI Shapefile")
 _WRITE_ONLY = ("PGDUMP",)
 _EMPTY_WITHOUT_ROWS = ("GeoJSONSeq", "MapInfo File")
 _RENAMING = ("ESRI Shapefile", "SQLite")

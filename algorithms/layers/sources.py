@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import sqlite3
+from array import array
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -19,6 +22,7 @@ from ...core import limits
 from ...core.errors import InputError
 from ...core.geometry.frame import WGS84
 from ...core.inputs import sources
+from ...core.inputs.centres import BinarySource
 from ...core.progress import SILENT, Progress
 from ...core.text.attributes import Attributes, Origin
 from ...core.text.cells import CellValues
@@ -27,6 +31,7 @@ from ...core.wording import sentence
 from ..table_parameters import TABLE_CRS
 from .gdal_errors import noting_failures
 from .geometries import QgisSource
+from .stored_rows import BLOCK_ROWS, Block, StoredRows
 
 _BATCH = 256
 
@@ -69,12 +74,12 @@ def all_features(source: Any, progress: Progress) -> Iterator[Any]:
         progress.warn(f"{shortfall}; check that none are missing.")
 
 
-class LayerSource(QgisSource):
-    """A layer with geometry."""
+class LayerSource(QgisSource, BinarySource):
+    """A layer with geometry. `stored` is a quicker way to the very same features."""
 
-    def __init__(self, source: Any, layer: Any = None) -> None:
+    def __init__(self, source: Any, layer: Any = None, stored: StoredRows | None = None) -> None:
         # A source does not keep alive a layer that was opened for it alone.
-        self._source, self._layer = source, layer
+        self._source, self._layer, self._stored = source, layer, stored
         self.title, self.fields = f"layer '{source.sourceName()}'", source.fields()
         self.crs = require_crs(source.sourceCrs(), self.title)
 
@@ -91,6 +96,41 @@ class LayerSource(QgisSource):
         self.attributes = _attributes(self._source, ids, cells)
         self._report(missing, progress)
 
+    def binary_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
+        ids, cells = array("q"), CellValues(QVariant)
+        for block in self._blocks(progress):
+            ids.extend(block.ids)
+            cells.add_columns(block.columns)
+            yield block.shapes
+        self.attributes = _attributes(self._source, ids, cells)
+
+    def from_binary(self, data: bytes) -> Any:
+        geometry = QgsGeometry()
+        if data:
+            geometry.fromWkb(data)
+        return None if geometry.isEmpty() else geometry
+
+    def _blocks(self, progress: Progress) -> Iterator[Block]:
+        count, done = self._source.featureCount(), 0
+        limits.FEATURES.check(count, self.title)
+        if self._stored:
+            # After any trouble QGIS reads on, and says what is wrong.
+            with suppress(sqlite3.Error, ValueError):
+                for block in self._stored.blocks():
+                    progress.step(min(done / max(count, 1), 1))
+                    done += len(block.ids)
+                    limits.FEATURES.check(done, f"the first part of {self.title}")
+                    yield block
+                if done >= count:
+                    return
+        features = islice(all_features(self._source, progress), done, None)
+        while rows := [
+            (one.id(), one.geometry().asWkb().data(), *one.attributes())
+            for one in islice(features, BLOCK_ROWS)
+        ]:
+            ids, shapes, *columns = zip(*rows)
+            yield Block(ids, shapes, columns)
+
 
 def layer_rows(source: Any, progress: Progress) -> Attributes:
     """The attributes of all of a layer's features."""
@@ -101,7 +141,7 @@ def layer_rows(source: Any, progress: Progress) -> Attributes:
     return _attributes(source, ids, cells)
 
 
-def _attributes(source: Any, ids: list[int], cells: CellValues) -> Attributes:
+def _attributes(source: Any, ids: Sequence[int], cells: CellValues) -> Attributes:
     origin = Origin(f"layer '{source.sourceName()}'", source.fields().names())
     return Attributes(origin, np.array(ids, dtype=np.int64), cells, np.arange(len(ids)))
 

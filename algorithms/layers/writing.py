@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable
@@ -19,9 +20,13 @@ from ...core.files.staging import LockedError, Staging, check_writable, writing
 from ...core.geometry.frame import Frame
 from ...core.geometry.raster import Raster
 from ...core.inputs.layers import Places
+from ...core.parallel.executor import Executor
+from ...core.planfile.geopackage import GeoPackageWriter
 from ...core.planfile.writing import Contents
 from ...core.progress import SILENT, Progress
 from ...core.report.table import Table
+from ...core.report.tables.slicing import Slice, whole_table
+from ..parameters import TABLE
 from .databases import merge_tables
 from .destinations import (
     Location,
@@ -31,6 +36,7 @@ from .destinations import (
     refuse_overwrite,
 )
 from .geometries import crs_text
+from .geopackages import PackagedOutput, is_geopackage, write_geopackages
 from .loaded import layers_at, show_anew
 from .plan_group import load_when_done
 from .plan_looks import PlanLook, is_listed
@@ -91,7 +97,7 @@ class Outputs:
             ) from error
         definition = self.algorithm.parameterDefinition(name)
         if definition.type() == "sink":
-            check_format(name, location.path)
+            check_format(name, location.path, definition.dataType() != TABLE)
         elif definition.defaultFileExtension() == "gpkg" and (
             location.table or location.path.suffix.lower() != ".gpkg"
         ):
@@ -156,30 +162,65 @@ class Outputs:
         passed: dict[str, Places] | None = None,
     ) -> None:
         """Make and write the wanted tables. Those in `passed` keep that input's attributes."""
-        wanted = [name for name in tables if self.wants(name)]
-        for done, name in enumerate(wanted):
-            part = progress.part(done / len(wanted), (done + 1) / len(wanted))
-            result = Result(name, tables[name](), (passed or {}).get(name), self._frame, self._crs)
-            if name in self._locations and not self._is_appended(name):
-                self._write_file(result, self._locations[name], part)
-            else:
-                self._write_sink(result, part)
-                self._temporary.append(result)
-            self._looks[name] = Look(result.table)
-            style_when_loaded(self.context, self.results[name], result.table)
+        self.write_slices(
+            {name: partial(_alone, one) for name, one in tables.items()}, progress, passed
+        )
+
+    def write_slices(
+        self,
+        layers: Mapping[str, Callable[[], Iterable[Slice]]],
+        progress: Progress,
+        passed: dict[str, Places] | None = None,
+        pool: Executor | None = None,
+    ) -> None:
+        """As `write_layers`. GeoPackages take a slice at a time, which the `pool` may write."""
+        wanted, passed = [name for name in layers if self.wants(name)], passed or {}
+        files = {
+            name: self._locations[name]
+            for name in wanted
+            if name in self._locations and not self._is_appended(name)
+        }
+        packaged = [
+            PackagedOutput(name, self._stage(name, to), to.table, layers[name](), passed.get(name))
+            for name, to in files.items()
+            if is_geopackage(to.path)
+        ]
+        share = len(packaged) / max(len(wanted), 1)
+        samples = write_geopackages(packaged, self._frame, self._crs, progress.part(0, share), pool)
+        tables = {one.name: sample for one, sample in zip(packaged, samples)}
+        done = len(packaged)
+        for name in wanted:
+            if (table := tables.get(name)) is None:
+                part, done = progress.part(done / len(wanted), (done + 1) / len(wanted)), done + 1
+                table = whole_table(layers[name]())
+                result = Result(name, table, passed.get(name), self._frame, self._crs)
+                self._write_result(result, files.get(name), part)
+            if name in files:
+                self._note_file(name, files[name])
+            self._looks[name] = Look(table)
+            style_when_loaded(self.context, self.results[name], table)
         progress.step(1)
 
-    def write_plan(self, name: str, make: Callable[[str], Contents], progress: Progress) -> None:
+    def write_plan(
+        self,
+        name: str,
+        make: Callable[[str], Contents],
+        progress: Progress,
+        pool: Executor | None = None,
+    ) -> None:
         """Make and write a plan file, if it is wanted. `make` is given the outputs' CRS."""
         if self.wants(name):
             contents, location = make(crs_text(self._crs)), self._location(name)
-            tables, scenario = contents.tables, contents.plan.scenario
-            looks = {one: PlanLook(one, table, scenario) for one, table in tables.items()}
-            embed = partial(embed_looks, location.path, contents, looks)
-            contents.fill(self._stage(name, location), progress, embed)
-            listed = (one for one, table in tables.items() if is_listed(one, len(table)))
-            self._plans[location.path] = {one: looks[one] for one in listed}
+            embed = partial(self._embed_looks, location.path)
+            contents.fill(self._stage(name, location), progress, embed, pool)
         progress.step(1)
+
+    def _embed_looks(self, path: Path, contents: Contents, writer: GeoPackageWriter) -> None:
+        tables, scenario = contents.tables, contents.plan.scenario
+        looks = {one: PlanLook(one, table, scenario) for one, table in tables.items()}
+        embed_looks(path, contents, looks, writer)
+        listed = (one for one, table in tables.items() if is_listed(one, len(table)))
+        self._plans[path] = {one: looks[one] for one in listed}
 
     def write_raster(self, name: str, raster: Raster) -> None:
         """Write a raster, if it is wanted."""
@@ -221,13 +262,19 @@ class Outputs:
         self.results[name] = location.uri
         return self._staging.stage(name, location.path)
 
-    def _write_file(self, result: Result, location: Location, progress: Progress) -> None:
+    def _write_result(self, result: Result, location: Location | None, progress: Progress) -> None:
+        if location is None:
+            self._write_sink(result, progress)
+            self._temporary.append(result)
+            return
         staged = self._stage(result.name, location)
         with writing(result.name, location.path):
             write_vector(staged, location.table, result, self.context, progress)
+
+    def _note_file(self, name: str, location: Location) -> None:
         if location.table and location.path.exists():
-            self._databases[location.path.resolve()] = staged
-        self._load_later(result.name, QgsProcessingUtils.LayerHint.Vector)
+            self._databases[location.path.resolve()] = self._stage(name, location)
+        self._load_later(name, QgsProcessingUtils.LayerHint.Vector)
 
     def _write_sink(self, result: Result, progress: Progress) -> None:
         """To a temporary layer, a server's table or the end of a layer, all of which QGIS opens."""
@@ -251,3 +298,7 @@ class Outputs:
             title = value.destinationName or self.algorithm.parameterDefinition(name).description()
             details = QgsProcessingContext.LayerDetails(title, value.destinationProject, name, hint)
             self.context.addLayerToLoadOnCompletion(self.results[name], details)
+
+
+def _alone(table: Slice) -> list[Slice]:
+    return [table]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +18,7 @@ from ..geometry.shapes import Kind, Shapes
 from ..progress import Progress
 from ..text.attributes import Attributes
 from ..wording import sentence, some
+from .centres import read_centres
 from .sources import Source
 
 _WIDE_AREA_SCALE = 1.01
@@ -94,14 +94,16 @@ def read_places(
 
     With no `frame` this is the main layer, which sets the frame and must not be empty.
     """
-    rings: list[FloatArray] | None = [] if with_footprints else None
     xy = source.points(progress)
     if xy is None:
-        xy, area = _centres(source, any_shape, progress, rings)
+        centres = read_centres(source, any_shape, with_footprints, progress)
+        _check_misfits(source, centres.misfits, progress)
+        xy, area, rings = centres.xy, centres.area, centres.rings
     else:
         area = np.full(len(xy), np.nan)
-        if rings is not None:
-            rings += [ring for one in source.outlines(progress) for ring in source.outer_rings(one)]
+        outlines = source.outlines(progress) if with_footprints else iter(())
+        paths = [[ring] for one in outlines for ring in source.outer_rings(one)]
+        rings = Shapes.from_paths(Kind.POLYGON, paths)
     title, crs, rows = source.title, source.crs_text(), source.attributes
     if not len(xy) and frame is None:
         raise InputError(f"There are no features with a geometry in {title}.")
@@ -122,9 +124,8 @@ def read_places(
     places = Places(**vars(rows), fields=source.fields, frame=used, xy=xy, crs=crs, map_area=area)
     if not rings:
         return places
-    shapes = Shapes.from_paths(Kind.POLYGON, [[ring] for ring in rings])
-    corners = _in_steps(lambda part: used.to_metres(part, crs, title), shapes.xy, progress)
-    return _OutlinedPlaces(**vars(places), rings=shapes.moved_to(corners))
+    corners = _in_steps(lambda part: used.to_metres(part, crs, title), rings.xy, progress)
+    return _OutlinedPlaces(**vars(places), rings=rings.moved_to(corners))
 
 
 def read_shapes(
@@ -183,27 +184,15 @@ def _in_steps(
     return done
 
 
-def _centres(
-    source: Source, any_shape: bool, progress: Progress, rings: list[FloatArray] | None
-) -> tuple[FloatArray, FloatArray]:
-    """Each feature's middle, and its area. The outer rings of polygons are added to `rings`."""
-    numbers = array("d")
-    misfits: dict[Kind, list[int]] = {kind: [] for kind in Kind}
-    for at, geometry in enumerate(source.geometries(progress, True)):
-        x, y, area, misfit = source.centre(geometry, any_shape, rings)
-        numbers.extend((x, y, area))
-        if misfit and not any_shape:
-            misfits[misfit].append(at)
-    if lines := misfits[Kind.LINE]:
+def _check_misfits(source: Source, misfits: dict[Kind, IntArray], progress: Progress) -> None:
+    if lines := misfits[Kind.LINE].tolist():
         raise _wrong_shapes(source, lines, "lines, where points or outlines are needed")
-    if broken := misfits[Kind.POLYGON]:
+    if broken := misfits[Kind.POLYGON].tolist():
         raise _wrong_shapes(source, broken, "not a whole point or polygon")
-    if crowds := misfits[Kind.POINT]:
+    if crowds := misfits[Kind.POINT].tolist():
         ids = source.attributes.feature_ids[crowds].tolist()
         progress.warn(
             f"{len(ids):,} of the features of {source.title} hold several points, and each counts "
             f"as one place at their middle: ids {some(ids)}. Split them with 'Multipart to "
             "singleparts'."
         )
-    centres = np.array(numbers).reshape(-1, 3)
-    return centres[:, :2], centres[:, 2].copy()

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..report.table import Table
-from .geopackage import quoted
+from ..report.tables.slicing import taken_shapes
+from .inserting import quoted
 
 _EVENTS = ("insert", "update", "delete")
 
@@ -18,17 +20,36 @@ def digest(table: Table) -> str:
     """The same for a table as it is written and as it is read back. NULL is NaN, or no text."""
     found = hashlib.sha256()
     for column in table.columns:
-        values = np.ma.asarray(column.values)
+        values, is_null = np.ma.getdata(column.values), np.ma.getmask(column.values)
         if values.dtype.kind in "fiub":
-            numbers = values.astype(float).filled(np.nan)
             # Adding zero turns -0.0, which SQLite does not keep, into 0.0.
-            data = np.where(np.isfinite(numbers), numbers + 0.0, np.inf).astype("<f8").tobytes()
+            numbers = np.where(np.isfinite(values) & ~is_null, values + 0.0, np.inf)
+            data = numbers.astype("<f8", copy=False).tobytes()
         else:
-            data = "\0".join(values.filled("").tolist()).encode("utf-8", "replace")
+            data = "\0".join(np.ma.filled(column.values, "").tolist()).encode("utf-8", "replace")
         found.update(hashlib.sha256(data).digest())
     if table.shapes is not None:
         found.update(table.shapes.xy.astype("<f8").tobytes())
     return found.hexdigest()
+
+
+def joined_digest(slices: Sequence[tuple[int, str]]) -> str:
+    """A layer's digest, from the number of rows and the `digest` of each of its slices."""
+    return " ".join([*(f"{rows}:{one}" for rows, one in slices[:-1]), slices[-1][1]])
+
+
+def has_digest(table: Table, joined: str) -> bool:
+    """Whether the table is the one whose slices had this `joined_digest`."""
+    start, every = 0, np.arange(len(table))
+    for word in joined.split():
+        rows, _, wanted = word.rpartition(":")
+        stop = start + int(rows) if rows else len(table)
+        columns = [replace(one, values=one.values[start:stop]) for one in table.columns]
+        shapes = None if table.shapes is None else taken_shapes(table.shapes, every[start:stop])
+        if digest(Table(columns, shapes)) != wanted:
+            return False
+        start = stop
+    return True
 
 
 def watch(database: sqlite3.Connection, names: Iterable[str]) -> None:

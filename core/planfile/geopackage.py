@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import sqlite3
-import struct
-from collections.abc import Iterable, Sequence
-from itertools import chain
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..arrays import FloatArray
 from ..geometry.frame import WGS84
 from ..geometry.projection import describe, registration
-from ..geometry.shapes import Kind, Shapes
-from ..report.flat import Rows
+from ..geometry.shapes import Kind
+from ..progress import Progress
+from .inserting import insert_columns, quoted
 from .rtree import fill_rtree
+from .shards import Shard, reporting
+
+Fields = Sequence[tuple[str, str]]
+"""Each field's name and SQL type."""
 
 KEY, GEOMETRY = "fid", "geom"
 _APPLICATION_ID, _VERSION = 0x47504B47, 10200
 _OWN_SRS_ID = 100_000
-_MOST_VALUES = 999
-"""In one statement, for any SQLite."""
+_STEPS_UNCHECKED = 5_000_000
+"""Of SQLite's machine, between two looks for a cancel."""
 _GEOMETRY_TYPES = {Kind.POINT: "POINT", Kind.LINE: "LINESTRING", Kind.POLYGON: "POLYGON"}
 _SCHEMA = """
 CREATE TABLE gpkg_spatial_ref_sys (
@@ -42,6 +49,8 @@ CREATE TABLE gpkg_geometry_columns (
 CREATE TABLE gpkg_extensions (
   table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL,
   scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name));
+CREATE TABLE gpkg_ogr_contents (
+  table_name TEXT NOT NULL PRIMARY KEY, feature_count INTEGER DEFAULT NULL);
 INSERT INTO gpkg_spatial_ref_sys VALUES
   ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
   ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);
@@ -68,21 +77,36 @@ _TRIGGERS = {
 """Event, condition and action of the standard's triggers, which keep a spatial index true."""
 
 
-def quoted(name: str) -> str:
-    """A table's or a field's name as SQL takes it, whatever it holds."""
-    return '"' + name.replace('"', '""') + '"'
+@contextmanager
+def open_geopackage(path: Path, crs: str, title: str) -> Iterator[GeoPackageWriter]:
+    """A writer of a staged file, which the caller discards if this fails. Errors name the `title`.
+
+    A file that is there already gets further layers.
+    """
+    with reporting(title), closing(sqlite3.connect(path, check_same_thread=False)) as database:
+        database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+        with tempfile.TemporaryDirectory(prefix=".shards-", dir=path.parent) as folder:
+            yield GeoPackageWriter(database, crs, title, Path(folder))
+        database.commit()
+        # With this last change, the whole file goes to the disk before it takes another's place.
+        database.executescript(f"PRAGMA synchronous = FULL; PRAGMA user_version = {_VERSION}")
 
 
 class GeoPackageWriter:
-    """Fills an empty database. All its layers have one CRS."""
+    """Adds layers that all have one CRS; with no `crs`, only plain tables."""
 
-    def __init__(self, database: sqlite3.Connection, crs: str) -> None:
-        self.database = database
-        database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-        database.execute(f"PRAGMA user_version = {_VERSION}")
-        database.executescript(_SCHEMA)
-        self._register(WGS84)
-        self._srs_id = self._register(crs)
+    def __init__(self, database: sqlite3.Connection, crs: str, title: str, folder: Path) -> None:
+        self.database, self.crs, self.title = database, crs, title
+        self._shard_paths = (folder / str(number) for number in count())
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchall():
+            database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            database.executescript(_SCHEMA)
+            self._register(WGS84)
+        self.srs_id = self._register(crs) if crs else -1
+
+    def shard_path(self) -> Path:
+        """A new place for a shard, on the same disk."""
+        return next(self._shard_paths)
 
     def _register(self, crs: str) -> int:
         code, definition = registration(crs)
@@ -93,54 +117,92 @@ class GeoPackageWriter:
         )
         return srs_id
 
-    def add_layer(
-        self,
-        name: str,
-        fields: Sequence[tuple[str, str]],
-        kind: Kind | None,
-        blocks: Iterable[tuple[Rows, Shapes | None]],
+    def add_table(self, name: str, fields: Fields, rows: Iterable[Sequence[Any]]) -> None:
+        """A small table with no geometry."""
+        columns, target = list(zip(*rows)), self._create(name, fields, None)
+        if columns:
+            insert_columns(self.database, target, columns)
+        self._list(name, None, len(columns[0]) if columns else 0, [None] * 4)
+
+    def add_layer(self, name: str, fields: Fields, kind: None, blocks: Any) -> None:
+        self.add_table(name, fields, blocks[0][0])
+
+    def add_shards(
+        self, name: str, fields: Fields, shards: list[Shard], progress: Progress
     ) -> None:
-        """A layer with these fields (name and SQL type); with no `kind`, a plain table."""
-        run, table, index = self.database.execute, quoted(name), quoted(f"rtree_{name}_{GEOMETRY}")
-        columns = [f"{quoted(field)} {sql_type}" for field, sql_type in fields]
+        """A layer of these shards' rows. It uses up the list and the files.
+
+        A field named `fid` is the key, and must ascend.
+        """
+        shapes, rows = shards[0].sample.shapes, sum(one.rows for one in shards)
+        kind, extent = None if shapes is None else shapes.kind, [None] * 4
+        if len(corners := np.concatenate([one.corners for one in shards])):
+            extent = [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()]
+        target = self._create(name, fields, kind)
+        boxes, done = np.empty((rows * (kind is not None), 4), np.float32), 0
+        self.database.set_progress_handler(progress.is_cancelled, _STEPS_UNCHECKED)
+        while shards:
+            progress.check()
+            shard = shards.pop(0)
+            if shard.rows:
+                self._copy(shard.path, target)
+            boxes[done : done + len(shard.boxes)] = shard.boxes
+            done += len(shard.boxes)
+        if len(boxes):
+            ids = None
+            if any(field.lower() == KEY for field, _ in fields):
+                keys = self.database.execute(f"SELECT {KEY} FROM {quoted(name)} ORDER BY 1")  # nosec B608
+                ids = np.fromiter((key for (key,) in keys), np.int64, rows)
+            fill_rtree(self.database, f"rtree_{name}_{GEOMETRY}", boxes, ids, progress)
+        self.database.set_progress_handler(None, 0)
+        self._list(name, kind, rows, extent)
+
+    def _copy(self, shard: Path, target: str) -> None:
+        self.database.commit()
+        self.database.execute("ATTACH ? AS shard", (str(shard),))
+        self.database.execute(f"INSERT INTO main.{target} SELECT * FROM shard.slice")  # nosec B608
+        self.database.commit()
+        self.database.execute("DETACH shard")
+        shard.unlink()
+
+    def _create(self, name: str, fields: Fields, kind: Kind | None) -> str:
+        """Make the empty table, and return it with its fields as an INSERT names them."""
+        fields = [*([] if kind is None else [(GEOMETRY, _GEOMETRY_TYPES[kind])]), *fields]
+        columns = [f"{KEY} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"]
+        columns += [f"{quoted(one)} {sql_type}" for one, sql_type in fields if one.lower() != KEY]
+        self.database.execute(f"CREATE TABLE {quoted(name)} ({', '.join(columns)})")
         if kind is not None:
-            columns.insert(0, f"{GEOMETRY} {_GEOMETRY_TYPES[kind]}")
-            run(f"CREATE VIRTUAL TABLE {index} USING rtree(id, minx, maxx, miny, maxy)")
-        key = f"{KEY} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"
-        run(f"CREATE TABLE {table} ({key}, {', '.join(columns)})")
-        boxes, extent = [], [None] * 4
-        for rows, shapes in blocks:
-            if shapes is not None:
-                boxes.append(_boxes(shapes))
-                rows = [[blob, *row] for blob, row in zip(self._blobs(shapes, boxes[-1]), rows)]
-            self._insert(table, rows)
-        if boxes:
-            each = np.concatenate(boxes)
-            fill_rtree(self.database, f"rtree_{name}_{GEOMETRY}", each)
-            extent = [*each[:, ::2].min(axis=0), *each[:, 1::2].max(axis=0)]
-        data_type, srs_id = ("attributes", 0) if kind is None else ("features", self._srs_id)
+            index = quoted(f"rtree_{name}_{GEOMETRY}")
+            self.database.execute(
+                f"CREATE VIRTUAL TABLE {index} USING rtree(id, minx, maxx, miny, maxy)"
+            )
+        return f"{quoted(name)} ({', '.join(quoted(one) for one, _ in fields)})"
+
+    def _list(self, name: str, kind: Kind | None, rows: int, extent: Sequence[Any]) -> None:
+        run = self.database.execute
+        data_type, srs_id = ("attributes", 0) if kind is None else ("features", self.srs_id)
         run(
             "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, "
             "max_y, srs_id) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             (name, data_type, name, *extent, srs_id),
         )
+        # GDAL's own count, without which QGIS reads a whole layer to open it.
+        run("INSERT INTO gpkg_ogr_contents VALUES (?, ?)", (name, rows))
+        literal = name.replace("'", "''")
+        for event, sign in (("insert", "+"), ("delete", "-")):
+            run(
+                f"CREATE TRIGGER {quoted(f'trigger_{event}_feature_count_{name}')} AFTER {event} "  # nosec B608
+                f"ON {quoted(name)} BEGIN UPDATE gpkg_ogr_contents SET feature_count = "
+                f"feature_count {sign} 1 WHERE lower(table_name) = lower('{literal}'); END"
+            )
         if kind is not None:
             self._declare_geometry(name, kind)
-
-    def _insert(self, table: str, rows: Rows) -> None:
-        """Many rows a statement, since each statement also updates the table's counter."""
-        width = len(rows[0]) if rows else 1
-        step, marks = max(_MOST_VALUES // width, 1), f"(NULL{', ?' * width})"
-        for start in range(0, len(rows), step):
-            some = rows[start : start + step]
-            query = f"INSERT INTO {table} VALUES {', '.join([marks] * len(some))}"  # nosec B608
-            self.database.execute(query, list(chain.from_iterable(some)))
 
     def _declare_geometry(self, name: str, kind: Kind) -> None:
         run, index = self.database.execute, f"rtree_{name}_{GEOMETRY}"
         run(
             "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)",
-            (name, GEOMETRY, _GEOMETRY_TYPES[kind], self._srs_id),
+            (name, GEOMETRY, _GEOMETRY_TYPES[kind], self.srs_id),
         )
         run(
             "INSERT INTO gpkg_extensions VALUES (?, ?, 'gpkg_rtree_index', "
@@ -152,20 +214,3 @@ class GeoPackageWriter:
                 f"CREATE TRIGGER {quoted(f'{index}_{title}')} AFTER {event} ON {quoted(name)} "
                 f"WHEN {condition} BEGIN {action.format(index=quoted(index))} END"
             )
-
-    def _blobs(self, shapes: Shapes, boxes: FloatArray) -> list[bytes]:
-        """Little-endian geometry, with an envelope for all but points."""
-        is_point = shapes.kind is Kind.POINT
-        header = b"GP\0" + struct.pack("<Bi", 0b01 if is_point else 0b11, self._srs_id)
-        if is_point:
-            return [header + wkb for wkb in shapes.wkb()]
-        data = boxes.astype("<f8").tobytes()
-        return [header + data[32 * at : 32 * at + 32] + wkb for at, wkb in enumerate(shapes.wkb())]
-
-
-def _boxes(shapes: Shapes) -> FloatArray:
-    """Each shape's least x, greatest x, least y and greatest y."""
-    first_path = np.cumsum(shapes.shape_sizes) - shapes.shape_sizes
-    start = (np.cumsum(shapes.path_sizes) - shapes.path_sizes)[first_path]
-    low, high = np.minimum.reduceat(shapes.xy, start), np.maximum.reduceat(shapes.xy, start)
-    return np.column_stack([low[:, 0], high[:, 0], low[:, 1], high[:, 1]])

@@ -18,9 +18,14 @@ from ..errors import InputError
 from ..geometry.shapes import Kind, Shapes
 from ..geometry.wkb import parts_of
 from ..wording import sentence
-from .geopackage import quoted
+from .inserting import quoted
 
-_ENVELOPE_BYTES = {0: 0, 1: 32, 2: 48, 3: 48, 4: 64}
+_HEADER_BYTES = {
+    bytes([envelope << 1 | others]): 8 + size
+    for envelope, size in enumerate((0, 32, 48, 48, 64))
+    for others in (0, 0x01, 0x10, 0x11)
+}
+"""By the byte of flags, which also gives the byte order and says whether the shape is empty."""
 _KINDS = {"POINT": Kind.POINT, "LINESTRING": Kind.LINE, "POLYGON": Kind.POLYGON}
 _WHOLE = ("INT", "INTEGER", "MEDIUMINT", "SMALLINT", "TINYINT", "BOOLEAN")
 _REAL = ("REAL", "DOUBLE", "FLOAT")
@@ -168,10 +173,19 @@ def _regular_shapes(blobs: Sequence[Any], kind: Kind) -> Shapes | None:
     return Shapes.points(xy) if is_point else Shapes.lines(xy.reshape(-1, 2, 2))
 
 
+def geometry_wkb(blob: Any) -> bytes:
+    """A GeoPackage geometry without its header; no bytes for NULL."""
+    if blob is None:
+        return b""
+    if type(blob) is not bytes or blob[:2] != b"GP" or blob[3:4] not in _HEADER_BYTES:
+        raise ValueError("It is no standard GeoPackage geometry.")
+    return blob[_HEADER_BYTES[blob[3:4]] :]
+
+
 def _parts(blob: Any) -> list[Any]:
     """None of a geometry that is missing, empty, damaged or not flat."""
     try:
-        wkb = blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 0b111] :]
+        wkb = geometry_wkb(blob)
         code = struct.unpack_from("<I" if wkb[0] else ">I", wkb, 1)[0]
         if code in (1001, 2001, 3001):
             # A point from a GPS has a height, which follows its x and y.

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice, repeat
 from typing import Any, Callable
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..arrays import NONE, IntArray
 from ..report.flat import free_name
 from ..text.attributes import Attributes, as_text
 from .layer import Layer
+
+_BLOCK_ROWS = 4096
 
 
 @dataclass(frozen=True)
@@ -27,16 +30,8 @@ class PassedFields:
         """The fields of the buildings. Each gets the narrowest type that holds all its values."""
         names = attributes.origin.names
         types = [_sql_type(attributes, at) for at in range(len(names))]
-        spelt = [(at, _SPELLINGS[one]) for at, one in enumerate(types) if one in _SPELLINGS]
-
-        def rows() -> Iterator[Sequence[Any]]:
-            for values in attributes.rows():
-                row = list(values)
-                for at, spell in spelt:
-                    row[at] = None if row[at] is None else spell(row[at])
-                yield row
-
-        return cls(names, types, rows)
+        spellings = {at: _SPELLINGS[one] for at, one in enumerate(types) if one in _SPELLINGS}
+        return cls(names, types, lambda: spelt_rows(attributes, spellings))
 
     @classmethod
     def of_layer(cls, layer: Layer, names: Sequence[str], row: IntArray) -> PassedFields:
@@ -58,6 +53,23 @@ class PassedFields:
         return fields
 
 
+def spelt_rows(
+    attributes: Attributes, spellings: Mapping[int, Callable[[Any], Any]]
+) -> Iterator[Sequence[Any]]:
+    """The rows, with the values of some columns spelt as text. Plain ASCII text stays as it is.
+
+    Empty rows follow without end, for the new households that come after the input's features.
+    """
+    rows = attributes.rows()
+    while columns := list(zip(*islice(rows, _BLOCK_ROWS))):
+        for at, spell in spellings.items():
+            known = [one for one in columns[at] if one is not None]
+            if set(map(type, known)) - {str} or not "".join(known).isascii():
+                columns[at] = tuple(None if one is None else spell(one) for one in columns[at])
+        yield from zip(*columns)
+    yield from repeat((None,) * len(attributes.origin.names))
+
+
 def _sql_type(attributes: Attributes, column: int) -> str:
     kinds: set[type] = set()
     for block in attributes.cells.blocks(column):
@@ -68,7 +80,7 @@ def _sql_type(attributes: Attributes, column: int) -> str:
     return next((name for name, held in _TYPES.items() if names and names <= held), "TEXT")
 
 
-def _text(value: Any) -> str | None:
+def stored_text(value: Any) -> str | None:
     if type(value) is not str:
         return as_text(value) or None
     return value if value.isascii() else value.encode("utf-8", "replace").decode()
@@ -82,7 +94,7 @@ _TYPES = {
     "DATETIME": {"datetime", "QDateTime"},
 }
 _SPELLINGS: dict[str, Callable[[Any], Any]] = {
-    "TEXT": _text,
-    "DATE": _text,
+    "TEXT": stored_text,
+    "DATE": stored_text,
     "DATETIME": lambda value: as_text(value).replace(" ", "T") or None,
 }

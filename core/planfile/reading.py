@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..geometry.frame import Frame
 from ..report.table import Column, Table
 from ..scenario.model import Scenario
-from .digest import digest, is_unwritten
+from .digest import has_digest, is_unwritten
 from .layer import Layer, read_layer
 from .scenario import unpacked_scenario
 from .state import StoredPlan, stored_plan
@@ -79,7 +79,7 @@ class PlanFile:
         with opened(self.path) as database:
             if table is None and is_unwritten(database, name):
                 return False
-        return digest(self.table(name) if table is None else table) != self.digests[name]
+        return not has_digest(self.table(name) if table is None else table, self.digests[name])
 
 
 def read_plan_file(path: str | Path) -> PlanFile:
@@ -107,17 +107,21 @@ def read_plan_file(path: str | Path) -> PlanFile:
 @contextmanager
 def opened(path: Path) -> Iterator[sqlite3.Connection]:
     """The database, read-only. What goes wrong in reading it becomes an error for the user."""
-    uri = path.resolve().as_uri()
-    # SQLite takes a Windows share as a path, and not as a host.
-    uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
     try:
-        with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(read_only_uri(path), uri=True)) as database:
             yield database
     except (sqlite3.Error, LookupError, TypeError, ValueError) as error:
         raise InputError(
             f"'{path.name}' cannot be read as a plan file ({error}). It is another kind of file, "
             "damaged, or being saved by another program."
         ) from error
+
+
+def read_only_uri(path: Path) -> str:
+    uri = path.resolve().as_uri()
+    # SQLite takes a Windows share as a path, and not as a host.
+    uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+    return f"{uri}?mode=ro"
 
 
 def _facts(database: sqlite3.Connection) -> dict[str, str]:

@@ -35,8 +35,8 @@ def reason_columns(plan: Plan, choices: Choices) -> list[Column]:
             reason = f"{titles[chosen]} {cause}. {titles[rival]} would cost {amount}."
         reasons.append(reason)
     return [
-        Column("why", "Why this supply", np.array(reasons, dtype=str)),
-        Column("options", "All its options", np.array(lists, dtype=str)),
+        Column("why", "Why this supply", np.array(reasons, dtype=object)),
+        Column("options", "All its options", np.array(lists, dtype=object)),
     ]
 
 

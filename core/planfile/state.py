@@ -5,7 +5,7 @@ The arrays' names are part of the file's format. Those of a dataclass are its fi
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -33,6 +33,7 @@ from ..lv.wiring import Wiring
 from ..network.radial import Network
 from ..plan.existing.model import NOTHING, ExistingSupply
 from ..plan.model import Plan, Study
+from ..plan.provenance import Provenance
 from ..report.table import Table
 from ..scenario.model import Scenario
 from ..supply.cost_tables import SupplyCostTables
@@ -96,18 +97,20 @@ class StoredPlan:
 
 
 def plan_arrays(
-    plan: Plan, choices: Choices, tables: Mapping[str, Table], in_crs: Mapping[str, Table]
-) -> Arrays:
-    """The arrays of a plan whose layers are `tables`, and the same `in_crs`."""
+    plan: Plan, choices: Choices, tables: Mapping[str, Table], crs: str
+) -> Iterator[Arrays]:
+    """All but the `layer_arrays`, a few at a time. A name that returns continues its array.
+
+    Of the layers' `tables`, the clusters and the sites are read.
+    """
     networks, lines = plan.networks, plan.grid.extensions
     site_xy = np.full((len(networks), 2), np.nan)
-    site_xy[plan.is_built] = _points(in_crs["sites"])
+    site_xy[plan.is_built] = plan.study.frame.from_metres(_points(tables["sites"]), crs)
     groups = {
         **_study_arrays(plan.study),
         **_offer_arrays(plan.offer),
         "maps": sampled_maps(plan),
         "networks": {"label": networks.label},
-        "wiring": _of(networks.wiring),
         "mv": {
             "parent": lines.network.tree.parent,
             "xy": lines.network.xy,
@@ -117,10 +120,22 @@ def plan_arrays(
         },
         "mv_cost": _of(plan.grid.cost),
         "choices": _of(choices),
-        "written/consumers": _written(tables["consumers"], "cons_id", _points(in_crs["consumers"])),
         "written/clusters": _written(tables["clusters"], "cluster_id", site_xy),
-        **{f"ids/{name}": _of(RowIds.of(name, tables[name])) for name in NUMBERED},
     }
+    for name, values in _named(groups).items():
+        yield {name: values}
+    for wiring in networks.wiring_slices():
+        yield _named({"wiring": _of(wiring)})
+
+
+def layer_arrays(name: str, table: Table, in_crs: Table) -> Arrays:
+    """What is kept of a slice of a layer, which is given in metres and in the file's CRS."""
+    if name == "consumers":
+        return _named({"written/consumers": _written(table, "cons_id", _points(in_crs))})
+    return _named({f"ids/{name}": _of(RowIds.of(name, table))} if name in NUMBERED else {})
+
+
+def _named(groups: Mapping[str, Mapping[str, Any]]) -> Arrays:
     return {
         f"{group}/{name}": np.asarray(values)
         for group, arrays in groups.items()
@@ -181,6 +196,7 @@ def _study_arrays(study: Study) -> dict[str, dict[str, Any]]:
         "consumers": _of(study.consumers),
         "study": {"sources": study.sources, "roads": study.roads, "arrival": study.arrival},
         "substations": _of(study.substations),
+        "provenance": study.provenance.arrays(),
         **{f"barriers/{at}": _of(shapes) for at, shapes in enumerate(study.barriers.shapes)},
     }
     if study.footprints:
@@ -223,6 +239,7 @@ def _study(groups: Mapping[str, Arrays], frame: Frame, resources: Resources) -> 
         areas=areas,
         arrival=groups["study"].get("arrival"),
         existing=_made(ExistingSupply, groups["existing"]) if "existing" in groups else NOTHING,
+        provenance=Provenance.from_arrays(groups.get("provenance")),
     )
 
 

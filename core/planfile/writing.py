@@ -4,31 +4,36 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from ..errors import OutputError
 from ..files.staging import Staging, check_writable
-from ..geometry.frame import Frame
+from ..parallel.executor import Executor
+from ..parallel.interpreter import usable_cores
+from ..parallel.pool import LocalPool
 from ..plan.model import Plan
 from ..progress import SILENT, Progress
-from ..report.flat import row_blocks
 from ..report.table import Column, Table
-from ..report.tables.plan_layers import PLAN_LAYERS
+from ..report.tables.plan_layers import PLAN_LAYERS, layer_slices
+from ..report.tables.slicing import Slice, ready, whole_table
 from ..text.attributes import Attributes
-from .digest import digest, watch
-from .geopackage import GEOMETRY, KEY, GeoPackageWriter
+from .bulk import NewLayer, write_in_bulk
+from .digest import digest, joined_digest, watch
+from .geopackage import GEOMETRY, KEY, Fields, GeoPackageWriter, open_geopackage
 from .passed import PassedFields
 from .projects import project_arrays
 from .reasons import reason_columns
 from .scenario import packed_scenario
-from .state import Choices, plan_arrays
-from .store import store_arrays
+from .state import Choices, layer_arrays, plan_arrays
+from .store import ArrayStore, packed
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_FEWEST_FOR_WORKERS = 100_000
+"""Fewer consumers are written before new workers would have made up for their start."""
 _SCHEMA = """
 CREATE TABLE electriplan_plan (key TEXT NOT NULL PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE electriplan_files (name TEXT NOT NULL PRIMARY KEY, content BLOB NOT NULL);
@@ -50,14 +55,16 @@ class Contents:
         """Of a new plan. `passed` has a row for each consumer, whose fields `consumers` keeps."""
         choices = Choices.none(len(plan.networks))
         fields = {} if passed is None else {"consumers": PassedFields.of_input(passed)}
-        return cls(plan, crs, choices, plan_tables(plan, choices), fields)
+        return cls(plan, crs, choices, _NewTables(plan, choices), fields)
 
-    def write(self, path: str | Path, progress: Progress = SILENT) -> None:
-        """Write the file whole, or leave `path` as it was."""
-        staging = Staging()
+    def write(self, path: str | Path, progress: Progress = SILENT, workers: int = 0) -> None:
+        """Write the file whole, or leave `path` as it was. No `workers` means one for each core."""
+        staging, size = Staging(), workers or usable_cores()
+        is_shared = size > 1 and len(self.plan.study.consumers) >= _FEWEST_FOR_WORKERS
         check_writable("PLAN", Path(path))
         try:
-            self.fill(staging.stage("PLAN", Path(path)), progress)
+            with closing(LocalPool(size)) if is_shared else nullcontext() as pool:
+                self.fill(staging.stage("PLAN", Path(path)), progress, pool=pool)
             with staging.placed():
                 progress.step(1)
         finally:
@@ -67,42 +74,50 @@ class Contents:
         self,
         path: Path,
         progress: Progress = SILENT,
-        embed: Callable[[GeoPackageWriter], None] | None = None,
+        embed: Callable[[Contents, GeoPackageWriter], None] | None = None,
+        pool: Executor | None = None,
     ) -> None:
         """Write a new file at a staged `path`, which the caller discards if this fails.
 
-        `embed` adds what only QGIS can make: styles and a project.
+        `embed` adds what only QGIS can make: styles and a project. In the contents that it is
+        given, the large layers' tables are samples.
         """
-        frame = self.plan.study.frame
-        tables = {name: _in_crs(table, frame, self.crs) for name, table in self.tables.items()}
-        try:
-            with closing(sqlite3.connect(path)) as database:
-                database.execute("PRAGMA journal_mode = OFF")
-                writer = GeoPackageWriter(database, self.crs)
-                self._add_layers(writer, tables, progress.part(0, 0.8))
-                self._add_facts(database, tables)
-                arrays = plan_arrays(self.plan, self.choices, self.tables, tables)
-                store_arrays(database, {**arrays, **project_arrays(self.plan)})
-                if embed is not None:
-                    embed(writer)
-                database.commit()
-        except sqlite3.Error as error:
-            raise OutputError(f"The plan file '{path.name}' cannot be written: {error}.") from error
+        with open_geopackage(path, self.crs, f"The plan file '{path.name}'") as writer:
+            store, digests = ArrayStore(writer.database), dict[str, str]()
+            layers = [self._layer(writer, name, store, digests) for name in self.tables]
+            frame = self.plan.study.frame
+            samples = write_in_bulk(layers, frame, progress.part(0, 0.9), pool)
+            tables = dict(zip(self.tables, samples))
+            self._add_facts(writer.database, tables, digests)
+            for arrays in plan_arrays(self.plan, self.choices, tables, self.crs):
+                progress.check()
+                store.add(packed(arrays))
+            store.add(packed(project_arrays(self.plan)))
+            if embed is not None:
+                embed(replace(self, tables=tables), writer)
         progress.step(1)
 
-    def _add_layers(
-        self, writer: GeoPackageWriter, tables: Mapping[str, Table], progress: Progress
-    ) -> None:
-        for done, (name, table) in enumerate(tables.items()):
-            part = progress.part(done / len(tables), (done + 1) / len(tables))
-            fields, extra = [(one.name, _sql_type(one)) for one in table.columns], None
-            if name in self.passed:
-                fields += self.passed[name].beside([KEY, GEOMETRY, *dict(fields)])
-                extra = self.passed[name].rows()
-            kind = None if table.shapes is None else table.shapes.kind
-            writer.add_layer(name, fields, kind, row_blocks(table, extra, None, self.crs, part))
+    def _layer(
+        self, writer: GeoPackageWriter, name: str, store: ArrayStore, digests: dict[str, str]
+    ) -> NewLayer:
+        tables, passed = self.tables, self.passed.get(name)
 
-    def _add_facts(self, database: sqlite3.Connection, tables: Mapping[str, Table]) -> None:
+        def fields(sample: Table, _: int) -> Fields:
+            own = [(one.name, _sql_type(one)) for one in sample.columns]
+            return own + (passed.beside([KEY, GEOMETRY, *dict(own)]) if passed else [])
+
+        def take_notes(notes: list[_Note]) -> None:
+            digests[name] = joined_digest([(one.rows, one.digest) for one in notes])
+            for one in notes:
+                store.add(one.arrays)
+
+        slices = tables.slices(name) if isinstance(tables, _NewTables) else [ready(tables[name])]
+        rows = passed.rows() if passed and passed.names else None
+        return NewLayer(writer, name, slices, fields, rows, partial(_Note.of, name), take_notes)
+
+    def _add_facts(
+        self, database: sqlite3.Connection, tables: Mapping[str, Table], digests: dict[str, str]
+    ) -> None:
         frame, (scenario, files) = self.plan.study.frame, packed_scenario(self.plan.offer.scenario)
         labels = {name: {c.name: c.label for c in one.columns} for name, one in tables.items()}
         facts = {
@@ -111,7 +126,7 @@ class Contents:
             "frame": json.dumps([frame.longitude_deg, frame.latitude_deg]),
             "scenario": scenario,
             "fields": json.dumps(labels),
-            "digests": json.dumps({name: digest(table) for name, table in tables.items()}),
+            "digests": json.dumps(digests),
         }
         database.executescript(_SCHEMA)
         watch(database, tables)
@@ -125,29 +140,58 @@ def write_plan_file(
     crs: str,
     passed: Attributes | None = None,
     progress: Progress = SILENT,
+    workers: int = 0,
 ) -> None:
     """Write a plan's file whole, or leave `path` as it was.
 
     Its layers are in `crs`. `passed` has a row for each consumer, whose fields `consumers` keeps.
     """
-    Contents.of(plan, crs, passed).write(path, progress)
+    Contents.of(plan, crs, passed).write(path, progress, workers)
 
 
 def plan_tables(plan: Plan, choices: Choices) -> dict[str, Table]:
     """The layers of a plan file, by name."""
-    tables = {name.lower(): table(plan) for name, table in PLAN_LAYERS.items()}
-    force = Column("force", "Forced supply", choices.force).only(choices.force != "")
-    # What a planner reads and sets comes first in the cluster's form.
-    first, *rest = tables["clusters"].columns
-    columns = [first, force, *reason_columns(plan, choices), *rest]
-    return {**tables, "clusters": Table(columns, tables["clusters"].shapes)}
+    return dict(_NewTables(plan, choices))
 
 
-def _in_crs(table: Table, frame: Frame, crs: str) -> Table:
-    shapes = table.shapes
-    if shapes is None or not len(shapes):
-        return table
-    return Table(table.columns, shapes.moved_to(frame.from_metres(shapes.xy, crs)))
+class _NewTables(Mapping[str, Table]):
+    """A plan's layers, each made only when it is asked for."""
+
+    def __init__(self, plan: Plan, choices: Choices) -> None:
+        self._plan, self._choices = plan, choices
+
+    def __len__(self) -> int:
+        return len(PLAN_LAYERS)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str.lower, PLAN_LAYERS)
+
+    def __getitem__(self, name: str) -> Table:
+        return whole_table(self.slices(name))
+
+    def slices(self, name: str) -> Iterator[Slice]:
+        if name != "clusters":
+            yield from layer_slices(self._plan, name.upper())
+            return
+        table, force = PLAN_LAYERS["CLUSTERS"](self._plan), self._choices.force
+        # What a planner reads and sets comes first in the cluster's form.
+        first, *rest = table.columns
+        own = [Column("force", "Forced supply", force).only(force != "")]
+        own += reason_columns(self._plan, self._choices)
+        yield ready(Table([first, *own, *rest], table.shapes))
+
+
+@dataclass(frozen=True)
+class _Note:
+    """What the file keeps of a slice, out of sight."""
+
+    rows: int
+    digest: str
+    arrays: dict[str, bytes]
+
+    @classmethod
+    def of(cls, name: str, table: Table, in_crs: Table) -> _Note:
+        return cls(len(table), digest(in_crs), packed(layer_arrays(name, table, in_crs)))
 
 
 def _sql_type(column: Column) -> str:

@@ -26,6 +26,11 @@ class CellValues:
         if len(self._rows) == _BLOCK_ROWS:
             self._pack()
 
+    def add_columns(self, columns: Sequence[Sequence[Any]]) -> None:
+        """Add some thousands of rows, given by column."""
+        self._pack()
+        self._blocks.append([self._packed(column) for column in columns])
+
     def blocks(self, column: int) -> Iterator[list[Any]]:
         """One column, some thousands of values at a time."""
         self._pack()
@@ -43,8 +48,8 @@ class CellValues:
 
     def _pack(self) -> None:
         if self._rows:
-            self._blocks.append([self._packed(column) for column in zip(*self._rows)])
-            self._rows = []
+            rows, self._rows = self._rows, []
+            self.add_columns(list(zip(*rows)))
 
     def _packed(self, values: Sequence[Any]) -> Any:
         kinds = set(map(type, values))

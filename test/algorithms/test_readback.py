@@ -58,7 +58,7 @@ def test_a_temporary_result_with_a_key_can_be_saved_by_qgis(key, tmp_path):
     assert [row["cons_id"] for row in stored] == column(result, "cons_id")
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "fgb", "sqlite", "geojson", "kml"])
+@pytest.mark.parametrize("suffix", ["shp", "fgb", "sqlite", "geojson", "kml"])
 def test_a_writer_that_swaps_two_columns_is_caught(suffix, tmp_path, monkeypatch):
     add = vectors._add
 
@@ -74,7 +74,7 @@ def test_a_writer_that_swaps_two_columns_is_caught(suffix, tmp_path, monkeypatch
     assert not contents(tmp_path)
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "fgb", "sqlite", "geojson", "gml"])
+@pytest.mark.parametrize("suffix", ["shp", "fgb", "sqlite", "geojson", "gml"])
 @pytest.mark.parametrize("lost", [0.4, 0.01])
 def test_a_file_that_loses_its_end_without_an_error_is_caught(suffix, lost, tmp_path, monkeypatch):
     check = vectors.ReadBack.check

@@ -9,19 +9,23 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from osgeo import gdal, ogr
+from pyproj import CRS
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
 )
 
+from electriplan.algorithms.layers.gdal_errors import checked_gdal
 from electriplan.algorithms.layers.tables import read_sheets
 from electriplan.core.errors import OutputError
 from electriplan.core.report.table import Column, Table
 from support.files import contents, job_of, room_for, saved
 from support.places import hamlets
-from support.qgis import ORIGIN, UTM, Log, column, points_layer, rows, run
+from support.qgis import ORIGIN, UTM, Log, column, layer_of, points_layer, rows, run
 
 XY = hamlets(np.random.default_rng(3), 120, 2000)
 LIMITS = {"EPS": 300, "MIN_CONS": 5, "MAX_LONG": 500}
@@ -187,3 +191,61 @@ def test_a_text_file_on_a_full_disk_is_an_error(tmp_path):
     with pytest.raises(OutputError, match="REPORT cannot be written"), room_for(5), job.outputs:
         job.outputs.write_text("REPORT", lambda: "a whole page")
     assert not contents(tmp_path)
+
+
+def test_a_geopackage_has_the_types_and_values_that_qgis_itself_writes(tmp_path):
+    values = {"day": "2024-02-03", "when": "2024-02-03T10:11:12", "hour": "10:11:12", "ok": True}
+    values.update(small=1, big=2**40, real=0.5, name="Мария")
+    point = {"type": "Point", "coordinates": [32, 2]}
+    features = [{"type": "Feature", "properties": one, "geometry": point} for one in (values, {})]
+    source = tmp_path / "in.geojson"
+    source.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    ours = run("mgec", INPUT=source, CONSUMERS=tmp_path / "ours.gpkg")["CONSUMERS"]
+    theirs = saved(run("mgec", INPUT=source)["CONSUMERS"], tmp_path / "theirs.gpkg")
+    layers = [QgsVectorLayer(str(path)) for path in (ours, theirs)]
+    one, other = ([(f.name(), f.type(), f.length()) for f in it.fields()] for it in layers)
+    assert one == other
+    assert layers[0].crs() == layers[1].crs()
+    assert rows(ours) == rows(theirs)
+
+
+@pytest.mark.parametrize(
+    "crs", ["ESRI:102022", "EPSG:4210", "PROJ:+proj=laea +lon_0=32 +ellps=WGS84"]
+)
+def test_a_geopackage_keeps_the_inputs_crs(tmp_path, crs):
+    homes = layer_of(["POINT(32 2)"])
+    homes.setCrs(QgsCoordinateReferenceSystem(crs))
+    found = QgsVectorLayer(run("mgec", INPUT=homes, CONSUMERS=tmp_path / "a.gpkg")["CONSUMERS"])
+    assert found.crs().authid() == homes.crs().authid()
+    assert CRS(found.crs().toProj()) == CRS(homes.crs().toProj())
+
+
+@pytest.mark.parametrize("suffix", ["tab", "mif", "geojsonl"])
+def test_rarer_formats_take_unusual_field_names(tmp_path, suffix):
+    homes = points_layer(XY[:3], **{name: [name] * 3 for name in ("Мария", "村", "naïve", "a b")})
+    path = tmp_path / f"a.{suffix}"
+    (row, *_) = rows(run("mgec", INPUT=homes, CONSUMERS=path)["CONSUMERS"])
+    assert path.is_file()
+    assert row["naïve" if suffix == "geojsonl" else "naive"] == "naïve"
+    assert {"Мария", "村", "a b"} <= set(list(row.values())[:-1])
+
+
+def test_a_flatgeobuf_table_is_written_or_refused_before_the_work(tmp_path):
+    job = job_of("plan", LCOE_TABLE=str(tmp_path / "a.fgb"))
+    try:
+        job.outputs.__enter__()
+    except OutputError as error:
+        assert "has no geometry" in str(error)
+        assert gdal.VersionInfo() < "3090000"
+        return
+    with job.outputs:
+        table = Table([Column("kw", "", np.arange(3))])
+        job.outputs.write_layers({"LCOE_TABLE": lambda: table}, job.progress)
+    assert column(tmp_path / "a.fgb", "kw") == [0, 1, 2]
+
+
+def test_a_gdal_message_in_another_encoding_breaks_nothing(tmp_path):
+    with checked_gdal(OutputError, "No"):
+        file = gdal.GetDriverByName("MapInfo File").Create(str(tmp_path / "a.tab"), 0, 0, 0, 0)
+        layer = file.CreateLayer("a")
+        assert layer.CreateField(ogr.FieldDefn("Мария")) == 0

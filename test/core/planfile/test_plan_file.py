@@ -108,7 +108,7 @@ def test_a_cancelled_write_leaves_the_earlier_file(path):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("UPDATE electriplan_plan SET value = '2' WHERE key = 'format_version'", "update the plug"),
+        ("UPDATE electriplan_plan SET value = '3' WHERE key = 'format_version'", "update the plug"),
         ("DROP TABLE electriplan_plan", "is not a plan file"),
         ("DELETE FROM electriplan_plan WHERE key = 'frame'", "damaged"),
     ],
