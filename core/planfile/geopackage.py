@@ -145,7 +145,7 @@ class GeoPackageWriter:
             progress.check()
             shard = shards.pop(0)
             if shard.rows:
-                self._copy(shard.path, target)
+                self._copy(shard.path, target, len(fields) + (kind is not None))
             boxes[done : done + len(shard.boxes)] = shard.boxes
             done += len(shard.boxes)
         if len(boxes):
@@ -157,10 +157,11 @@ class GeoPackageWriter:
         self.database.set_progress_handler(None, 0)
         self._list(name, kind, rows, extent)
 
-    def _copy(self, shard: Path, target: str) -> None:
+    def _copy(self, shard: Path, target: str, width: int) -> None:
+        values = ", ".join(f"c{at}" for at in range(width))
         self.database.commit()
         self.database.execute("ATTACH ? AS shard", (str(shard),))
-        self.database.execute(f"INSERT INTO main.{target} SELECT * FROM shard.slice")  # nosec B608
+        self.database.execute(f"INSERT INTO main.{target} SELECT {values} FROM shard.slice")  # nosec B608
         self.database.commit()
         self.database.execute("DETACH shard")
         shard.unlink()

@@ -6,7 +6,7 @@ import sqlite3
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, Callable
@@ -23,8 +23,11 @@ from ..report.table import Table
 from ..report.tables.sampling import sample_rows
 from ..report.tables.slicing import Slice
 from .inserting import bound, insert_columns
+from .pages import database_pages
 
 _BLOCK_ROWS = 4096
+_MOST_LAID_OUT = 100_000
+"""Rows whose pages are made in memory at once."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Encoding:
 
 @dataclass(frozen=True)
 class Shard:
-    """Its table `slice` has the geometry, if any, and then the fields in their order."""
+    """Its table `slice` has the fields c0, c1 and so on: the geometry, if any, and the others."""
 
     path: Path
     rows: int
@@ -62,8 +65,8 @@ class ShardOrder:
     passed: Iterable[Sequence[Any]] | None
     """Further values for each row."""
     encoding: Encoding
-    is_sampled: bool
-    """Whether the shard keeps only a sample of the table, and not all of it."""
+    is_slice: bool
+    """Whether it is one of several. Then only a sample of it is kept."""
 
 
 @contextmanager
@@ -83,25 +86,43 @@ def write_shard(order: ShardOrder, progress: Progress) -> Shard:
     boxes = _boxes(shapes) if shapes else np.empty((0, 4))
     with reporting(encoding.title):
         order.path.unlink(missing_ok=True)
-        with closing(sqlite3.connect(order.path)) as database:
-            database.executescript(
-                "PRAGMA page_size = 16384; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF"
-            )
-            for at, columns in enumerate(_blocks(table, shapes, boxes, order, progress)):
-                if not at:
-                    names = ", ".join(f"c{one}" for one in range(len(columns)))
-                    database.execute(f"CREATE TABLE slice ({names})")
-                insert_columns(database, "slice", columns)
-            database.commit()
+        is_small = 0 < len(table) <= _MOST_LAID_OUT
+        if is_small:
+            order = replace(order, passed=list(islice(order.passed or (), len(table))))
+        if len(table) and not (is_small and _lay_out(order, table, shapes, boxes)):
+            _insert(order.path, _blocks(table, shapes, boxes, order, progress))
     xy = shapes.xy if shapes else np.empty((0, 2))
     return Shard(
         order.path,
         len(table),
-        sample_rows(table) if order.is_sampled else table,
+        sample_rows(table) if order.is_slice else table,
         boxes.astype(np.float32),
         np.array([[one.min(), one.max()] for one in xy.T]).T if len(xy) else xy,
         encoding.note(table, Table(table.columns, shapes)) if encoding.note else None,
     )
+
+
+def _lay_out(order: ShardOrder, table: Table, shapes: Shapes | None, boxes: FloatArray) -> bool:
+    """Write the file the quick way; whether its rows allow that."""
+    columns: list[Any] = [*(one.values for one in table.columns), *zip(*order.passed or ())]
+    if shapes:
+        if not _is_regular(shapes):
+            return False
+        columns.insert(0, _regular_blobs(shapes, boxes, order.encoding.srs_id))
+    if pages := database_pages("slice", columns):
+        with order.path.open("wb") as file:
+            file.writelines(pages)
+    return bool(pages)
+
+
+def _insert(path: Path, blocks: Iterable[list[Sequence[Any]]]) -> None:
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+        for columns in blocks:
+            names = ", ".join(f"c{at}" for at in range(len(columns)))
+            database.execute(f"CREATE TABLE IF NOT EXISTS slice ({names})")
+            insert_columns(database, "slice", columns)
+        database.commit()
 
 
 def _in_crs(shapes: Shapes, frame: Frame, crs: str, progress: Progress) -> Shapes:
@@ -142,22 +163,36 @@ def _boxes(shapes: Shapes) -> FloatArray:
 
 
 def _blobs(shapes: Shapes, boxes: FloatArray, srs_id: int) -> list[bytearray]:
-    """GeoPackage geometries: little-endian, and with an envelope for all but points.
+    """GeoPackage geometries, as bytearrays: `sqlite3` looks for an adapter for each `bytes`."""
+    if _is_regular(shapes):
+        matrix = _regular_blobs(shapes, boxes, srs_id)
+        data, size = bytearray(matrix.tobytes()), matrix.shape[1]
+        return [data[at : at + size] for at in range(0, len(data), size)]
+    headers = map(bytes, _headers(shapes, boxes, srs_id))
+    return [bytearray(header + wkb) for header, wkb in zip(headers, shapes.wkb())]
 
-    They are bytearrays, since `sqlite3` looks for an adapter for each `bytes`.
-    """
-    is_point, count = shapes.kind is Kind.POINT, len(shapes)
-    header = b"GP\0" + struct.pack("<Bi", 0b01 if is_point else 0b11, srs_id)
-    envelopes = _bytes(boxes[:, : 0 if is_point else 4])
-    if shapes.kind is Kind.POLYGON or np.ptp(shapes.path_sizes):
-        pairs = zip(map(bytes, envelopes), shapes.wkb())
-        return [bytearray(header + envelope + wkb) for envelope, wkb in pairs]
+
+def _is_regular(shapes: Shapes) -> bool:
+    """Whether they are points, or lines with as many vertices each."""
+    return shapes.kind is not Kind.POLYGON and not np.ptp(shapes.path_sizes)
+
+
+def _regular_blobs(shapes: Shapes, boxes: FloatArray, srs_id: int) -> NDArray[np.uint8]:
     start = struct.pack("<BI", 1, shapes.kind)
-    start += struct.pack("<I", shapes.path_sizes[0]) * (not is_point)
-    first, second = (np.tile(np.frombuffer(one, np.uint8), (count, 1)) for one in (header, start))
-    matrix = np.hstack([first, envelopes, second, _bytes(shapes.xy.reshape(count, -1))])
-    data, size = bytearray(matrix.tobytes()), matrix.shape[1]
-    return [data[at : at + size] for at in range(0, len(data), size)]
+    start += struct.pack("<I", shapes.path_sizes[0]) * (shapes.kind is Kind.LINE)
+    vertices = _bytes(shapes.xy.reshape(len(shapes), -1))
+    return np.hstack([_headers(shapes, boxes, srs_id), _repeated(start, len(shapes)), vertices])
+
+
+def _headers(shapes: Shapes, boxes: FloatArray, srs_id: int) -> NDArray[np.uint8]:
+    """Little-endian, and with an envelope for all but points."""
+    is_point = shapes.kind is Kind.POINT
+    start = _repeated(b"GP\0" + struct.pack("<Bi", 0b01 if is_point else 0b11, srs_id), len(shapes))
+    return start if is_point else np.hstack([start, _bytes(boxes)])
+
+
+def _repeated(data: bytes, count: int) -> NDArray[np.uint8]:
+    return np.broadcast_to(np.frombuffer(data, np.uint8), (count, len(data)))
 
 
 def _bytes(numbers: FloatArray) -> NDArray[np.uint8]:

@@ -19,7 +19,7 @@ from ..files.archives import Arrays
 
 _BYTES_A_ROW = 1 << 26
 """SQLite holds no value of over a gigabyte."""
-_TRIED_BYTES = 1 << 14
+_TRIED_BYTES = 1 << 12
 
 
 def packed(arrays: Arrays) -> dict[str, bytes]:
