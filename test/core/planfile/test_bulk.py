@@ -30,7 +30,9 @@ LINES = Table(
     [
         Column("whole", "", np.ma.masked_array(ROW + 2**60, ROW % 5 == 0)),
         Column("real", "", np.resize([0.1, np.nan, np.inf, -3.0], COUNT)),
-        Column("text", "", np.resize(np.array(["", "it's", "ገጠር", "long"], object), COUNT)).only(ROW % 7 > 0),
+        Column("text", "", np.resize(np.array(["", "it's", "ገጠር", "long"], object), COUNT)).only(
+            ROW % 7 > 0
+        ),
         Column("flag", "", ROW % 2 == 0),
     ],
     Shapes.lines(ENDS),
