@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, ratio, renumber, sum_by_label
+from ..deferred import row_slices
 from ..errors import InputError
 from ..geometry.frame import Frame
 from ..plan.accounts import accounts
@@ -167,24 +168,28 @@ def plan_projects(plan: Plan) -> Projects:
     customers = _customers(plan, np.maximum(served, 0), year)
     names = plan_areas(plan).names[: 0 if plan.study.areas is None else None]
     assets = Assets.of(project, components)
-    found = Projects(scenario, plan.study.frame, supplies, assets, customers, names)
+    name = plan.study.provenance.project
+    found = Projects(scenario, plan.study.frame, supplies, assets, customers, names, name)
     return found.where(found.connections > 0)
 
 
 def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customers:
     """`served` is the share of each project's demand that is met."""
-    consumers, cluster, own = plan.study.consumers, plan.consumer_cluster, plan.own
-    energy_kwh_yr, is_alone = consumers.energy_kwh_yr, cluster == NONE
-    project = np.append(np.cumsum(plan.is_built) - 1, len(served) - 1)[cluster]
-    has_system = (np.array(own.names) != UNSERVED)[own.choice] & (energy_kwh_yr > 0)
-    new = np.flatnonzero(~plan.has_power & (has_system | ~is_alone))
-    own_kwh_yr = np.maximum(energy_kwh_yr - own.systems.unserved_kwh_yr, 0)
-    sold_kwh_yr = np.where(is_alone, own_kwh_yr, energy_kwh_yr * served[project])
-
-    year = np.minimum(schedule(plan).consumer_year, _last_year(plan))
-    keys = [one[new] for one in (project, consumers.class_index, plan_areas(plan).consumer, year)]
-    first, group = distinct_rows(keys)
-    project, class_index, area, year = (one[first].astype(np.int64) for one in keys)
+    consumers, cluster, has_power = plan.study.consumers, plan.consumer_cluster, plan.has_power
+    of_cluster = np.append(np.cumsum(plan.is_built) - 1, len(served) - 1)
+    (systems, system), is_lit = plan.own.distinct, np.array(plan.own.names) != UNSERVED
+    area, investment = plan_areas(plan).consumer, plan.consumer_cost.investment
+    year, parts = np.minimum(schedule(plan).consumer_year, _last_year(plan)), []
+    for rows in row_slices(len(consumers)):
+        energy_kwh_yr, is_alone = consumers.energy_kwh_yr[rows], cluster[rows] == NONE
+        has_system = is_lit[plan.own.choice[rows]] & (energy_kwh_yr > 0)
+        is_new, project = ~has_power[rows] & (has_system | ~is_alone), of_cluster[cluster[rows]]
+        own_kwh_yr = np.maximum(energy_kwh_yr - systems.unserved_kwh_yr[system[rows]], 0)
+        sold_kwh_yr = np.where(is_alone, own_kwh_yr, energy_kwh_yr * served[project])
+        keys = np.array([project, consumers.class_index[rows], area[rows], year[rows]], np.int64)
+        amounts = np.array([np.ones(len(project)), sold_kwh_yr, investment[rows]])
+        parts.append(_summed(keys[:, is_new], amounts[:, is_new]))
+    (project, class_index, area, year), sums = _summed(*map(np.hstack, zip(*parts)))
     built = build_year[project]
     return Customers(
         project,
@@ -192,10 +197,14 @@ def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customer
         area,
         np.where(year < _last_year(plan), year, NONE),
         np.where(built == NONE, 0, np.maximum(year - built, 0)),
-        np.bincount(group, minlength=len(first)) * 1.0,
-        sum_by_label(group, sold_kwh_yr[new], len(first)),
-        sum_by_label(group, plan.consumer_cost.investment[new], len(first)),
+        *sums,
     )
+
+
+def _summed(keys: IntArray, amounts: FloatArray) -> tuple[IntArray, FloatArray]:
+    """The distinct columns of `keys`, and the sums of those of `amounts` for each."""
+    first, group = distinct_rows(list(keys))
+    return keys[:, first], np.array([sum_by_label(group, one, len(first)) for one in amounts])
 
 
 def distinct_rows(columns: list[IntArray]) -> tuple[IntArray, IntArray]:

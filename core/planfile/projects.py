@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from ..cashflow.assets import Assets
 from ..cashflow.projects import Customers, Projects, Supplies, plan_projects
 from ..files.archives import Arrays
@@ -26,7 +28,8 @@ def project_arrays(plan: Plan) -> Arrays:
         for part, kind in _PARTS.items()
         for one in fields(kind)
     }
-    return {**arrays, f"{PREFIX}area_names": projects.area_names}
+    names = {f"{PREFIX}area_names": projects.area_names, f"{PREFIX}name": np.array(projects.name)}
+    return {**arrays, **names}
 
 
 def stored_projects(arrays: Arrays, frame: Frame, scenario: Scenario) -> Projects:
@@ -35,4 +38,5 @@ def stored_projects(arrays: Arrays, frame: Frame, scenario: Scenario) -> Project
         part: kind(*(arrays[f"{PREFIX}{part}/{one.name}"] for one in fields(kind)))
         for part, kind in _PARTS.items()
     }
-    return Projects(scenario, frame, area_names=arrays[f"{PREFIX}area_names"], **parts)
+    area_names, name = arrays[f"{PREFIX}area_names"], str(arrays.get(f"{PREFIX}name", ""))
+    return Projects(scenario, frame, area_names=area_names, name=name, **parts)

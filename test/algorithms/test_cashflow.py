@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import gzip
 import zipfile
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from qgis.core import QgsProcessingException
 
 import electriplan
 from electriplan.cli.main import main
+from electriplan.core.cashflow import projects
 from electriplan.core.plan.model import Method
 from electriplan.core.plan.pipeline import make_plan
 from electriplan.core.planfile.reading import read_plan_file
@@ -53,11 +55,11 @@ def test_the_outputs_agree_with_each_other_and_with_the_plan(path, tmp_path):
     files = {"REPORT": "r.html", "REPORT_PDF": "r.pdf", "WORKBOOK": "w.xlsx"}
     files, log = {name: tmp_path / file for name, file in files.items()}, Log()
     result = run("cashflow", log, PLAN=path, TARIFF=0.3, GRANT=25, CONNECTION_FEE=20, **files)
-    flows, projects = rows(result["CASH_FLOW"]), rows(result["VIABILITY"])
+    flows, viable = rows(result["CASH_FLOW"]), rows(result["VIABILITY"])
     planned = by_project(path, "invest", "cash_yr")
-    assert {row["mode"] for row in projects} == {"grid", "minigrid", "standalone"}
-    assert {row["cluster_id"] for row in projects} == set(planned)
-    for project in projects:
+    assert {row["mode"] for row in viable} == {"grid", "minigrid", "standalone"}
+    assert {row["cluster_id"] for row in viable} == set(planned)
+    for project in viable:
         years = [row for row in flows if row["cluster_id"] == project["cluster_id"]]
         assert [row["year"] for row in years] == list(range(21))
         invest, opex, revenue, grant, net = (
@@ -145,6 +147,14 @@ def test_those_who_have_power_pay_nothing_to_the_plan(tmp_path):
     assert not len(found.tables["shortlist"]["rank"])
     with pytest.raises(electriplan.InputError, match="connects nobody"):
         electriplan.cashflow(result(12))
+
+
+def test_consumers_are_summed_alike_in_slices(monkeypatch):
+    whole = projects.plan_projects(small_plan()).customers
+    monkeypatch.setattr(projects, "row_slices", partial(projects.row_slices, size=7))
+    sliced = projects.plan_projects(dataclasses.replace(small_plan())).customers
+    assert sliced is not whole
+    assert np.array(dataclasses.astuple(sliced)) == approx(np.array(dataclasses.astuple(whole)))
 
 
 def test_the_command(path, tmp_path, capsys):

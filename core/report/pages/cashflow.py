@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import FloatArray, ratio
 from ...cashflow.appraisal import Appraisal
 from ...cashflow.risks import stressed
 from ...progress import SILENT, Progress
@@ -69,6 +70,7 @@ def cash_flow_report(
         years=years if has_years else [],
         across=_subsidy_by_area_and_year(found) if is_across else None,
         shortlist=_rows(shortlist.where(np.arange(len(shortlist)) < _MOST_LISTED)),
+        lot_money=money.up_to(shortlist["invest"][:_MOST_LISTED].sum()),
         lot_count=len(shortlist),
         bills=_rows(tables.bills_table(found)),
         least_cover=_LEAST_COVER,
@@ -116,9 +118,10 @@ def _headline(found: Appraisal, whole: dict[str, Any], money: Money) -> list[tup
     ]
 
 
-def _tariffs(found: Appraisal) -> np.typing.NDArray[np.float64]:
-    """From zero to past the tariff that is set, and to where nearly all connections break even."""
-    break_even_kwh = np.nan_to_num(found.returns.break_even_kwh)
+def _tariffs(found: Appraisal) -> FloatArray:
+    """From zero to past the tariff that is set, and to where most connections need no grant."""
+    returns = found.returns
+    break_even_kwh = np.nan_to_num(returns.break_even_kwh + ratio(found.grant, returns.paid_kwh))
     order = np.argsort(break_even_kwh)
     reached = np.cumsum(found.projects.connections[order])
     top = break_even_kwh[order[np.searchsorted(reached, 0.95 * reached[-1])]]

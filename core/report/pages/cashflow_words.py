@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,11 @@ class Money:
     def of(cls, found: Appraisal) -> Money:
         largest = max(found.flows.purchases[:, 0].sum(), abs(found.whole.npv[0]))
         has_cents = not found.whole.break_even_kwh[0] >= 50
-        return cls(found.scenario.finance.currency, bool(largest >= _MOST_IN_FULL), has_cents)
+        return cls(found.scenario.finance.currency, False, has_cents).up_to(largest)
+
+    def up_to(self, largest: float) -> Money:
+        """For a table whose totals are no larger."""
+        return replace(self, in_millions=bool(largest >= _MOST_IN_FULL))
 
     @property
     def unit(self) -> str:
@@ -36,15 +40,15 @@ class Money:
             tr("million {currency}", currency=self.currency) if self.in_millions else self.currency
         )
 
-    def total(self, amount: float) -> str:
-        return (
-            number(amount / 1e6, 2 if self.has_cents else 1) if self.in_millions else number(amount)
-        )
+    def total(self, amount: float | None) -> str:
+        if amount is None or not self.in_millions:
+            return number(amount)
+        return number(amount / 1e6, 2 if self.has_cents else 1)
 
-    def price(self, amount_kwh: float) -> str:
+    def price(self, amount_kwh: float | None) -> str:
         return number(amount_kwh, 3 * self.has_cents)
 
-    def bill(self, amount: float) -> str:
+    def bill(self, amount: float | None) -> str:
         return number(amount, 2 * self.has_cents)
 
 

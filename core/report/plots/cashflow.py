@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import FloatArray, ratio
+from ...arrays import FloatArray, combine, ratio
 from ...cashflow.appraisal import Appraisal
 from ...cashflow.flows import CashFlows
 from ...supply.option import Mode
@@ -18,11 +18,14 @@ from .figures import new_plot
 from .plan import frame_map, plain
 
 _MOST_NAMES, _MOST_RANKS = 20, 10
+_MOST_IN_FULL = 1e8
 
 
 def draw_cash_flow(axes: Any, flows: CashFlows, row: int, currency: str) -> None:
     """What one project takes in above the axis and pays out below it, and its running total."""
     years = np.arange(flows.opex.shape[1])
+    scale, unit = _scale(max(flows.purchases[row].sum(), flows.revenue[row].sum()), currency)
+    flows = combine(lambda amounts: amounts[row] / scale, flows)
     inward = [
         (tr("Revenue"), flows.revenue, "#009e73"),
         (tr("Grant"), flows.grant, "#56b4e9"),
@@ -35,13 +38,13 @@ def draw_cash_flow(axes: Any, flows: CashFlows, row: int, currency: str) -> None
     for stack in (inward, outward):
         level = np.zeros(len(years))
         for title, amounts, colour in stack:
-            if amounts[row].any():
-                axes.bar(years, amounts[row], 0.75, bottom=level, color=colour, label=title)
-                level = level + amounts[row]
-    axes.plot(years, np.cumsum(flows.net[row]), "k.-", lw=1.2, ms=4, label=tr("Running total"))
+            if amounts.any():
+                axes.bar(years, amounts, 0.75, bottom=level, color=colour, label=title)
+                level = level + amounts
+    axes.plot(years, np.cumsum(flows.net), "k.-", lw=1.2, ms=4, label=tr("Running total"))
     axes.axhline(0, color="#555555", lw=0.6)
     axes.use_sticky_edges = False
-    axes.set(xlabel=tr("Year of the project"), ylabel=plain(currency))
+    axes.set(xlabel=tr("Year of the project"), ylabel=plain(unit))
     axes.set_xticks(years[:: 1 + len(years) // 14])
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.grid(False, axis="x")
@@ -57,17 +60,21 @@ def cash_flow_chart(flows: CashFlows, row: int, currency: str) -> Any:
 def tariff_chart(found: Appraisal, prices_kwh: FloatArray) -> Any:
     """The least subsidy of each mode at each tariff, with a dot at the one that is set."""
     currency, modes = found.scenario.finance.currency, found.projects.supplies.mode
+    scale, unit = _scale(found.flows.purchases.sum(), currency)
     titles = (
         tr("Tariff ({currency}/kWh)", currency=currency),
-        tr("Least subsidy ({currency})", currency=currency),
+        tr("Least subsidy ({currency})", currency=unit),
     )
     axes = new_plot(plain(titles[0]), plain(titles[1]), (7.5, 2.7))
     for mode in (mode for mode in Mode if mode in modes):
         name, its = mode.name.lower(), modes == mode
-        subsidy = found.need_at(prices_kwh, mode)
+        subsidy = found.need_at(prices_kwh, mode) / scale
         axes.plot(prices_kwh, subsidy, color=MODE_COLOURS[name], lw=2, label=mode_words(name))
         if not found.is_break_even[its].any():
-            place = found.tariff_kwh[its][:1], found.need_at(found.tariff_kwh[its][:1], mode)
+            place = (
+                found.tariff_kwh[its][:1],
+                found.need_at(found.tariff_kwh[its][:1], mode) / scale,
+            )
             axes.plot(*place, "o", color=MODE_COLOURS[name], mec="k", clip_on=False, zorder=3)
     axes.set_xlim(0, prices_kwh[-1])
     axes.set_ylim(bottom=0)
@@ -110,3 +117,10 @@ def subsidy_map(found: Appraisal, shortlist: Table) -> Any:
     for rank, place in enumerate(shortlist.shapes.xy[:_MOST_RANKS] if shortlist.shapes else (), 1):
         axes.annotate(str(rank), place, (7, 5), textcoords="offset points", size=8, weight="bold")
     return axes
+
+
+def _scale(largest: float, currency: str) -> tuple[float, str]:
+    """What an axis's amounts are divided by, and their unit then."""
+    if largest < _MOST_IN_FULL:
+        return 1.0, currency
+    return 1e6, tr("million {currency}", currency=currency)

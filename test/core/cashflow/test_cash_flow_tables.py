@@ -1,6 +1,7 @@
 import pytest
 
 from electriplan.core.cashflow.risks import stressed
+from electriplan.core.report.pages.cashflow import cash_flow_report
 from electriplan.core.report.tables import cashflow as tables
 from support.cashflow import under, villages
 
@@ -47,3 +48,12 @@ def test_worse_conditions_keep_the_tariff():
     assert stressed(base, rate_points=5).gap[0] == approx(
         -base.flows.net[0] @ [1.15**-year for year in range(5)]
     )
+
+
+def test_a_report_in_millions_with_no_rate_of_return_and_years_that_skip_an_area():
+    settings = {"finance.currency": "UGX", "finance.exchange_rate": 3700, "finance.years": 8}
+    found = under(villages([4e8, 6e8], delay_yr=1, **settings), tariff__free_energy=True)
+    page = cash_flow_report(found)
+    assert "The plan invests 1,000.0 million UGX." in page
+    assert "Subsidy by area and year (million UGX)" in page
+    assert "Projects with no IRR, since no discount rate brings their NPV to zero: 2." in page
