@@ -34,6 +34,8 @@ def completed_by_shares(
 
     The counts are the shares to the nearest consumer, and only who gets which class is drawn.
     """
+    if not demand.shares:
+        return np.where(class_index == NONE, 0, class_index)
     order = spatial_order(xy, *tie_breaks)
     order = order[class_index[order] == NONE]
     share_pct = np.zeros(len(demand.class_names))

@@ -53,5 +53,12 @@ def edge_lengths_m(xy: FloatArray, edges: IntArray) -> FloatArray:
 
 def spatial_order(xy: FloatArray, *tie_breaks: FloatArray) -> IntArray:
     """An order of points that depends on neither row order nor rounding in a projection."""
-    rounded_mm = np.round(xy * 1000)
-    return np.lexsort((*reversed(tie_breaks), rounded_mm[:, 1], rounded_mm[:, 0]))
+    x_mm = np.round(xy[:, 0] * 1000)
+    order = np.argsort(x_mm, kind="stable")
+    # Few points share an x, and only those need the other keys.
+    is_apart = np.diff(x_mm[order], prepend=-np.inf, append=np.inf) > 0
+    tied = np.flatnonzero(~(is_apart[:-1] & is_apart[1:]))
+    rows = order[tied]
+    keys = (x_mm[rows], np.round(xy[rows, 1] * 1000), *(one[rows] for one in tie_breaks))
+    order[tied] = rows[np.lexsort(keys[::-1])]
+    return order
