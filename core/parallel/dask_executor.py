@@ -30,6 +30,7 @@ _ORDERS_A_THREAD = 3
 def connected(address: str, progress: Progress) -> Iterator[DaskExecutor]:
     """An executor on the scheduler at `address`, whose workers run the same code as we do."""
     try:
+        import dask
         from distributed import Client
     except ImportError as error:
         raise InputError(
@@ -48,7 +49,9 @@ def connected(address: str, progress: Progress) -> Iterator[DaskExecutor]:
     try:
         executor = DaskExecutor(client, address)
         executor.check(progress)
-        yield executor
+        # Its advice on large tasks is to scatter their data, which a lost worker would lose.
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 GB"}):
+            yield executor
     finally:
         with suppress(Exception):  # A scheduler that is gone needs no goodbye.
             client.close(timeout=_CONNECT_S)

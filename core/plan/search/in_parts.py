@@ -12,6 +12,7 @@ from ...clustering.mgec import mgec
 from ...clustering.variants import VARIANTS, Explorer
 from ...demand.consumers import Consumers
 from ...files.archives import Arrays
+from ...files.spool import Kept, Spool
 from ...geometry.barriers import Barriers
 from ...geometry.plane import Plane, spatial_order
 from ...network.passes import first_by_label
@@ -34,13 +35,15 @@ class PartSearch:
     """The searches of one area. They share its parts, and each part's blocks and arcs."""
 
     def __init__(self, area: Area, surrogate: LvCostSurrogate, work: Workspace) -> None:
-        self.surrogate, (self._area, self._back) = surrogate, area.in_order()
-        scenario, self._runner = area.offer.scenario, work.runner
-        region, parts = work.regions(inverse_order(self._back)), scenario.parts
-        self._pieces = split(self._area.consumers.xy, region, parts.most_consumers, parts.gap_m)
-        self.is_coarse = len(self._back) > scenario.offgrid.baseline_consumers
+        self.surrogate, self._area, self._runner = surrogate, area, work.runner
+        self._order = inverse_order(area.in_order()[1])
+        """Parts are rows of this, so that the order of the consumers changes no result."""
+        scenario, xy = area.offer.scenario, area.consumers.xy.take(self._order, axis=0)
+        region, parts = work.regions(self._order), scenario.parts
+        self._pieces = split(xy, region, parts.most_consumers, parts.gap_m)
+        self.is_coarse = len(xy) > scenario.offgrid.baseline_consumers
         self._terms = _Terms(area.offer, area.barriers, area.plane, surrogate, self.is_coarse)
-        self._blocks: dict[tuple[int, int], Blocks] = {}
+        self._blocks: dict[tuple[int, int], Kept] = {}
 
     def initial(
         self, access: GridAccess | None, progress: Progress
@@ -50,14 +53,19 @@ class PartSearch:
         With no `access`, here and in `groups`, the area's own prices of the grid hold.
         """
         parts, task = self._pieces.parts, partial(_initial, self._terms, access)
-        label, groups, count = np.full(len(self._back), NONE), [], 0
-        for rows, found in zip(parts, self._runner.map(task, parts, self._part, progress)):
-            own = found["label"]
-            label[rows] = np.where(own == NONE, NONE, own + count)
-            groups.append(InitialGroups(*(found[one.name] for one in fields(InitialGroups))))
-            self._blocks[_key(rows)] = Blocks(*(found[one.name] for one in fields(Blocks)))
-            count += len(groups[-1].site_xy)
-        return label[self._back], combine(lambda *columns: np.concatenate(columns), *groups)
+        label, by_part = np.empty(len(self._order), dtype=np.int32), dict[int, InitialGroups]()
+        spool = Spool(self._runner.folder if self.is_coarse else None)
+        for at, found in self._runner.each(task, parts, self._part, progress):
+            label[self._order[parts[at]]] = found["label"]
+            by_part[at] = InitialGroups(*(found[one.name] for one in fields(InitialGroups)))
+            blocks = {one.name: found[one.name] for one in fields(Blocks)}
+            self._blocks[_key(parts[at])] = spool.keep(blocks)
+        groups, before = [by_part[at] for at in range(len(parts))], 0
+        for part, own in zip(parts, groups):
+            rows = self._order[part]
+            label[rows[label[rows] != NONE]] += before
+            before += len(own.site_xy)
+        return label, combine(lambda *columns: np.concatenate(columns), *groups)
 
     def groups(
         self,
@@ -71,8 +79,7 @@ class PartSearch:
         `site` is each consumer's among those of the `access`.
         """
         task, pieces = partial(_group, self._terms, access, trial_designs), self._pieces
-        site = None if site is None else site[inverse_order(self._back)]
-        whole = {"label": np.full(len(self._back), NONE)}
+        whole = {"label": np.full(len(self._order), NONE)}
 
         def solve(parts: list[IntArray], is_seam: bool, part: Progress) -> None:
             take = partial(self._part, site=site, is_seam=is_seam)
@@ -82,11 +89,12 @@ class PartSearch:
         solve(pieces.parts, False, progress.part(0, ends[0]))
         for seams, start, end in zip(pieces.seams, ends, ends[1:]):
             solve(seam_parts(seams, whole["label"]), True, progress.part(start, end))
-        return whole["label"][self._back]
+        return whole["label"][inverse_order(self._order)]
 
     def _part(self, rows: IntArray, site: IntArray | None = None, is_seam: bool = False) -> _Part:
-        area, blocks = self._area.take(rows), None if is_seam else self._blocks.get(_key(rows))
-        return _Part(area.consumers, area.access_yr, None if site is None else site[rows], blocks)
+        kept, own = None if is_seam else self._blocks.get(_key(rows)), self._order[rows]
+        area, blocks = self._area.take(own), None if kept is None else Blocks(**kept)
+        return _Part(area.consumers, area.access_yr, None if site is None else site[own], blocks)
 
 
 def groups_in_parts(
