@@ -1,4 +1,4 @@
-"""Grid selection: Zambia's figures, the gap to the MILP's bound, voltages, and growth in time."""
+"""Grid selection: Zambia's figures, the gaps to the MILP, voltages, and growth in time."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,15 +13,20 @@ from electriplan.core.report.tables.lines import mv_table
 from electriplan.core.scenario.files import changed
 from electriplan.core.scenario.model import Scenario
 from support.grid import leona, pandapower_drops_pct, zambia
+from support.grid_studies import GROUNDS, full_substations, zambian_transformers
 
 from .measure import Figure, timed
 
 _SAMPLES = 12
+_FULL_CASES = 30
+_FIRST_SEED = 5000
 
 
 def run() -> Iterator[Figure]:
     yield from _zambia()
     yield from _gaps()
+    yield from _full_substations()
+    yield from _country()
     small_s, _ = timed(lambda: _extend(600), 2)
     tenth_s, _ = timed(lambda: _extend(4000))
     whole_s, _ = timed(lambda: _extend(40_000))
@@ -85,6 +90,41 @@ def _gaps() -> Iterator[Figure]:
         gaps += [gap_pct((frame, xy[at], people[at], sources), kwh) for kwh in (50, 300)]
     yield Figure(f"{len(gaps)} Zambian samples, mean above the bound", float(np.mean(gaps)), "%")
     yield Figure("The worst of them", max(gaps), "%", at_most=1)
+
+
+def _full_substations() -> Iterator[Figure]:
+    """Districts of 10 to 100 villages, whose 2 to 6 substations feed 25% to 110% of the peak."""
+    missed_pct, proven = [], 0
+    for seed in range(_FIRST_SEED, _FIRST_SEED + _FULL_CASES):
+        generator = np.random.default_rng(seed)
+        study = full_substations(
+            seed,
+            villages=generator.choice([10, 15, 25, 50, 100]),
+            substations=generator.integers(2, 7),
+            supply=generator.uniform(0.25, 1.1),
+            ground=GROUNDS[seed % len(GROUNDS)],
+            electrical_limits=seed % 4 == 0,
+        )
+        found_yr = study.net_saving_yr(study.design())
+        optimal = study.design(Selection.MILP, milp_time_s=20)
+        best_yr = study.net_saving_yr(optimal)
+        missed_pct.append(100 * (1 - found_yr / best_yr) if best_yr else 0.0)
+        proven += found_yr >= 0.98 * optimal.bound_yr
+    label = f"{_FULL_CASES} districts with full substations, the MILP's net saving missed"
+    yield Figure(f"{label}, mean", float(np.mean(missed_pct)), "%")
+    yield Figure("The worst of them", max(missed_pct), "%", at_most=2)
+    yield Figure("Those that its bound proves to be within 2%", proven)
+
+
+def _country() -> Iterator[Figure]:
+    study = zambian_transformers()
+    label = f"{len(study.xy):,} transformers for Zambia's homes"
+    rough_s, rough = timed(lambda: study.design(local_search=False))
+    whole_s, design = timed(study.design)
+    gain = study.net_saving_yr(design) / study.net_saving_yr(rough) - 1
+    yield Figure(f"{label}, without the local search", rough_s, "s")
+    yield Figure("With it", whole_s, "s")
+    yield Figure("What it adds to the net saving", 100 * gain, "%", at_least=0)
 
 
 def _extend(places: int) -> None:

@@ -84,6 +84,7 @@ ALIASES: dict[str, str] = {
     "core.grid.terrain.ways": "core.grid.routing.paths.graph",
     "core.grid.terrain.ways:Ways": "core.grid.routing.paths.graph:RouteGraph",
     "core.grid.upgrades": "core.grid.design.upgrades",
+    "core.grid.upgrades:feeders": "compat.grid:feeders",
     "core.language": "core.text.language",
     "core.lv.catalogue:Catalogue": "core.lv.catalogue:LvCatalogue",
     "core.lv.catalogue:loss_hours": "core.network.losses:loss_hours",

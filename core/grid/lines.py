@@ -33,9 +33,14 @@ class Extensions:
     ) -> Extensions:
         """Lines from each node's parent, place and priced length, cut back to the served nodes."""
         network = Network.straight(RadialTree(parent), xy, plane)
+        return cls.priced_at(network, node, priced_m).serving(node != NONE)
+
+    @classmethod
+    def priced_at(cls, network: Network, node: IntArray, priced_m: FloatArray) -> Extensions:
+        """The whole network, with the penalties that give its segments these priced lengths."""
         penalty = ratio(priced_m, network.length_m, 1.0)
-        is_plain = np.allclose(penalty, 1, rtol=1e-9)
-        return cls(network, node, None if is_plain else penalty).serving(node != NONE)
+        is_plain = np.abs(penalty - 1).max(initial=0) <= 1e-8
+        return cls(network, node, None if is_plain else penalty)
 
     @property
     def served(self) -> BoolArray:
@@ -59,12 +64,22 @@ class Extensions:
 
         The node's own segment is not charged, and a branch that does not pay counts as nothing.
         """
-        tree = self.network.tree
-        worth, parent, costs = self.at_nodes(values).tolist(), tree.parent.tolist(), cost.tolist()
-        for node in tree.leaves_first.tolist():
-            if worth[node] > costs[node] and parent[node] != NONE:
-                worth[parent[node]] += worth[node] - costs[node]
-        return np.array(worth, dtype=float)
+        tree, own = self.network.tree, self.at_nodes(values)
+        left = tree.sum_downstream(own - cost)
+        # Where every branch below pays, a plain sum is right. The other nodes are taken in turn.
+        is_unsure = tree.sum_downstream(1.0 * ((left <= 0) & ~tree.is_root)) > 0
+        worth = own + sum_by_label(tree.parent, np.where(is_unsure, 0.0, left), len(tree))
+        if not is_unsure.any():
+            return worth
+        unsure = tree.leaves_first[is_unsure[tree.leaves_first]]
+        position = np.full(len(tree) + 1, len(unsure))
+        position[unsure] = np.arange(len(unsure))
+        sums, parent = [*worth[unsure].tolist(), 0.0], position[tree.parent[unsure]].tolist()
+        for at, (above, own_cost) in enumerate(zip(parent, cost[unsure].tolist())):
+            if sums[at] > own_cost:
+                sums[above] += sums[at] - own_cost
+        worth[unsure] = sums[:-1]
+        return worth
 
     def at_villages(self, values: FloatArray) -> FloatArray:
         """Each village's entry of the nodes' `values`; NaN where it is not served."""
@@ -78,6 +93,12 @@ class Extensions:
         network, new_index = self.network.keep(kept)
         node = np.where(villages, np.append(new_index, NONE)[self.node], NONE)
         return Extensions(network, node, None if self.penalty is None else self.penalty[kept])
+
+    def in_trees_with(self, villages: BoolArray) -> BoolArray:
+        """Mask of the villages that share a root with any of these."""
+        root = self.network.tree.root
+        has_any = np.bincount(root[self.node[villages & self.served]], minlength=len(root)) > 0
+        return np.asarray(np.append(has_any[root], False)[self.node])
 
     def beside(self, other: Extensions) -> Extensions:
         """These lines together with the `other` ones, which serve other villages."""
@@ -112,4 +133,5 @@ class Extensions:
     def tidied(self) -> Extensions:
         """The lines without segments of no length."""
         tree = self.network.tree
-        return self.merged(tree.nearest_upstream(self.network.has_line | tree.is_root))
+        kept = self.network.has_line | tree.is_root
+        return self if kept.all() else self.merged(tree.nearest_upstream(kept))

@@ -74,6 +74,24 @@ class MvCatalogue:
         fits = np.minimum(flow_kw, capacity_kw.max())[:, None] <= capacity_kw
         return np.asarray(np.where(fits, self.moment_kw_m[:offered], 0).max(axis=1))
 
+    def loss_kw_ohm(self, flow_kw: FloatArray) -> FloatArray:
+        """What each flow loses in an ohm of each phase, at nominal voltage."""
+        return np.asarray((flow_kw / self.grid.power_factor / self.grid.voltage_kv) ** 2 / 1000)
+
+    def yearly_costs(
+        self, line_yr: FloatArray, length_m: FloatArray, flow_kw: FloatArray, kwh_yr: FloatArray
+    ) -> FloatArray:
+        """By segment and row, the cost with losses; inf where the row cannot carry the flow.
+
+        `line_yr` is each segment's yearly cost at the scenario's price of a line.
+        """
+        lost_yr_ohm = self.loss_kw_ohm(flow_kw) * loss_hours(flow_kw, kwh_yr)
+        lost_yr_ohm *= self.grid.energy_cost_kwh * self.grid.made_per_delivered
+        cost_yr = line_yr[:, None] * self.price
+        cost_yr += (lost_yr_ohm * length_m / 1000)[:, None] * self.r_ohm_km
+        cost_yr[np.minimum(flow_kw, self.capacity_kw.max())[:, None] > self.capacity_kw] = np.inf
+        return np.asarray(cost_yr)
+
     def choose(
         self,
         lines: Extensions,
@@ -83,18 +101,10 @@ class MvCatalogue:
         thorough: bool,
     ) -> IntArray:
         """Each segment's catalogue row: the cheapest with losses, or larger to keep the voltage."""
-        grid, tree, length_m = self.grid, lines.network.tree, lines.network.length_m
-        flow_kw = lines.carried(peak_kw)
-        loss_kw_ohm = (flow_kw / grid.power_factor / grid.voltage_kv) ** 2 / 1000
-        lost_yr_ohm = (
-            loss_kw_ohm
-            * loss_hours(lines.carried(peak_kw), lines.carried(energy_kwh_yr))
-            * grid.energy_cost_kwh
-            * grid.made_per_delivered
+        tree, length_m, flow_kw = lines.network.tree, lines.network.length_m, lines.carried(peak_kw)
+        cost_yr = self.yearly_costs(
+            lines.priced_m * cost_yr_m, length_m, flow_kw, lines.carried(energy_kwh_yr)
         )
-        cost_yr = np.outer(lines.priced_m * cost_yr_m, self.price)
-        cost_yr += np.outer(lost_yr_ohm * length_m / 1000, self.r_ohm_km)
-        cost_yr[np.minimum(flow_kw, self.capacity_kw.max())[:, None] > self.capacity_kw] = np.inf
         row = cost_yr.argmin(axis=1)
         moment = flow_kw * length_m
         is_low = tree.sum_upstream(moment / self.moment_kw_m[row]) > 1

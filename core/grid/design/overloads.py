@@ -8,7 +8,6 @@ from ...arrays import BoolArray, FloatArray, IntArray, ratio
 from ...progress import SILENT, Progress
 from ..lines import Extensions
 from .designer import MvDesigner
-from .upgrades import feeders
 
 
 def relieve_overloads(
@@ -36,6 +35,8 @@ def relieve_overloads(
 def full_substations(lines: Extensions, designer: MvDesigner) -> BoolArray:
     """Mask of the substations that these lines would overload."""
     substations = designer.substations
+    if not np.isfinite(substations.capacity_kw).any():
+        return np.zeros(len(substations), dtype=bool)
     lines = substations.gather(lines)
     over = _sent_out_kw(lines, designer) > substations.capacity_at(lines)
     return np.isin(np.arange(len(substations)), substations.at_roots(lines)[over])
@@ -51,7 +52,7 @@ def _low_voltage(lines: Extensions, designer: MvDesigner, available: int) -> _St
         return None
     tree, flow_kw = lines.network.tree, lines.carried(designer.peak_kw)
     per_kw = lines.network.length_m / designer.catalogue.best_moment_kw_m(flow_kw, available)
-    usage, feeder = tree.sum_upstream(per_kw * flow_kw), feeders(tree)
+    usage, feeder = tree.sum_upstream(per_kw * flow_kw), tree.feeder
     low = np.flatnonzero(usage > 1)
     if not len(low):
         return None
@@ -69,7 +70,7 @@ def _overloaded_lines(lines: Extensions, designer: MvDesigner, available: int) -
     if not over.any():
         return None
     is_below = network.tree.sum_upstream(over.astype(float)) > 0
-    return feeders(network.tree), is_below / most_kw
+    return network.tree.feeder, is_below / most_kw
 
 
 def _overloaded_substations(lines: Extensions, designer: MvDesigner, _: int) -> _Strain | None:

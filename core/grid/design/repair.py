@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, ratio
+from ...arrays import NONE, BoolArray, FloatArray, ratio
 from ...progress import SILENT, Progress
 from ..allocation import allocate_by_peak
 from ..lines import Extensions
@@ -38,6 +38,29 @@ class Repairer:
         A few far places can force a long trunk into a larger size, so it may be cheaper to give
         them a feeder of their own, or no grid at all.
         """
+        lines = self.designer.substations.gather(lines)
+        mended = self.mend(lines)
+        is_strained = self._strained(lines, mended)
+        if not is_strained.any():
+            return mended
+        sound = mended.serving(mended.served & ~is_strained)
+        return sound.beside(self._repaired(router, lines.serving(is_strained)))
+
+    def _strained(self, lines: Extensions, mended: Extensions) -> BoolArray:
+        """The places of the trees that lose some in mending, or that the smallest conductor fails.
+
+        Further feeders may start at any substation, so all that have a limit are taken together.
+        """
+        kept = mended.served
+        if self.designer.catalogue is not None:
+            saving = self.stakes.saving
+            kept &= relieve_overloads(mended, saving, self.designer, 1, self.progress).served
+        if np.any(lines.served & ~kept):
+            at_limit = self.designer.substations.at_roots(lines)[lines.network.tree.root] != NONE
+            kept &= ~np.append(at_limit, False)[lines.node]
+        return lines.in_trees_with(~kept)
+
+    def _repaired(self, router: Router, lines: Extensions) -> Extensions:
         catalogue = self.designer.catalogue
         if catalogue is None:
             return self._with_feeders(router, lines, 0, _MOST_FEEDER_ROUNDS)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import NONE, BoolArray, FloatArray, IntArray, ratio
+from ...arrays import FloatArray, IntArray, ratio
 from ...network.conductors import choose_conductors
 from ...tree import RadialTree
 
@@ -17,32 +17,31 @@ _SAME_STEP = 1.25
 _BUDGETS = 200
 
 
-def feeders(tree: RadialTree) -> IntArray:
-    """For each node, the first node after the root on its path; a root stands for itself."""
-    is_first: BoolArray = tree.is_root | (tree.parent[tree.parent] == NONE)
-    return tree.nearest_upstream(is_first)
-
-
 def upgrade_greedily(tree: RadialTree, usage: FloatArray, cost: FloatArray) -> IntArray:
     """Each node's conductor, upgraded at the least cost for a volt until no node is too low."""
-    nodes, feeder, row = np.arange(len(tree)), feeders(tree), cost.argmin(axis=1)
+    nodes, row = np.arange(len(tree)), cost.argmin(axis=1)
     while True:
-        is_low = tree.sum_upstream(usage[nodes, row]) > 1
-        weak = np.flatnonzero(tree.sum_downstream(is_low.astype(float)) > 0)
+        is_low = tree.sum_upstream(usage[nodes, row[nodes]]) > 1
+        is_weak = tree.sum_downstream(is_low.astype(float)) > 0
+        weak, feeder = nodes[is_weak], tree.feeder[is_weak]
         relief = np.maximum(usage[weak, row[weak], None] - usage[weak], 0)
         price = ratio(cost[weak] - cost[weak, row[weak], None], relief, np.inf)
-        least, best = price.min(axis=1), np.full(len(tree), np.inf)
-        np.minimum.at(best, feeder[weak], least)
-        now = np.isfinite(least) & (least <= _SAME_STEP * np.abs(best[feeder[weak]]))
+        cheapest = price.argmin(axis=1)
+        least, best = price[np.arange(len(weak)), cheapest], np.full(len(tree), np.inf)
+        np.minimum.at(best, feeder, least)
+        now = np.isfinite(least) & (least <= _SAME_STEP * np.abs(best[feeder]))
         if not now.any():
             return np.asarray(row)
-        row[weak[now]] = price.argmin(axis=1)[now]
+        row[weak[now]] = cheapest[now]
+        # A node that is sound stays so, and later steps need not look at it.
+        if 2 * len(weak) < len(nodes):
+            tree, nodes = tree.keep(is_weak)[0], weak
 
 
 def upgrade_thoroughly(tree: RadialTree, usage: FloatArray, cost: FloatArray) -> IntArray:
     """Each node's conductor by `choose_conductors`, or greedily on feeders where no dearer."""
     greedy = upgrade_greedily(tree, usage, cost)
     row = choose_conductors(tree, cost, usage, 1.0, least_budgets=_BUDGETS)
-    nodes, feeder = np.arange(len(tree)), feeders(tree)
+    nodes, feeder = np.arange(len(tree)), tree.feeder
     extra = np.bincount(feeder, cost[nodes, row] - cost[nodes, greedy])
     return np.where(extra[feeder] < 0, row, greedy)

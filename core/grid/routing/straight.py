@@ -59,7 +59,10 @@ class StraightRouter:
 
     def spur_m(self, extensions: Extensions) -> FloatArray:
         """The length of a line from each village alone to the grid as extended."""
-        return self.plane.length_m(self.xy, self._taps_on(extensions).xy)
+        return (
+            self.plane.length_m(self.xy, self._taps_on(extensions, ~extensions.served).xy)
+            * ~extensions.served
+        )
 
     def price_m(self, lines: FloatArray) -> FloatArray:
         return self.plane.length_m(lines[:, 0], lines[:, 1])
@@ -68,7 +71,7 @@ class StraightRouter:
         self, extensions: Extensions, villages: BoolArray, progress: Progress = SILENT
     ) -> Extensions:
         """Connect more villages, leaving the lines already drawn where they are."""
-        taps = self._taps_on(extensions)
+        taps = self._taps_on(extensions, villages & ~extensions.served)
         added, taps_source = self._grow(villages & ~extensions.served, taps, None, progress)
         grafted = taps_source & (taps.segment >= len(self.sources))
         roots = added.network.tree.root[added.node[grafted]]
@@ -93,8 +96,19 @@ class StraightRouter:
         uses_tap[chosen] = np.array(growth.host) == NONE
         return Extensions(network, node), uses_tap
 
-    def _taps_on(self, extensions: Extensions) -> _Taps:
-        return self._nearest_taps(np.concatenate([self.sources, extensions.network.segments]))
+    def _taps_on(self, extensions: Extensions, villages: BoolArray) -> _Taps:
+        """The taps, with those of the `villages` moved to the extensions where these are nearer."""
+        segments, asked = extensions.network.segments, self._order[villages[self._order]]
+        if not len(segments) or not len(asked):
+            return self._taps
+        index, gap_m = SegmentIndex(segments), distance(self.xy, self._taps.xy)
+        asked = asked[index.may_be_within(self.xy[asked], gap_m[asked])]
+        found, found_xy = index.nearest(self.xy[asked])
+        is_nearer = distance(self.xy[asked], found_xy) < gap_m[asked]
+        segment, xy = self._taps.segment.copy(), self._taps.xy.astype(float)
+        segment[asked[is_nearer]] = len(self.sources) + found[is_nearer]
+        xy[asked[is_nearer]] = found_xy[is_nearer]
+        return _Taps(segment, xy)
 
     def _nearest_taps(self, segments: FloatArray) -> _Taps:
         # Neighbours search the same branches of the index, so asking in order is quicker.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import NONE, BoolArray, FloatArray, IntArray, sum_by_label
-from ...geometry.graphs import delaunay_edges, spanning_forest
+from ...geometry.graphs import NO_EDGES, delaunay_edges, spanning_forest
 from ...geometry.plane import Plane
 from ...geometry.segments import SegmentIndex
 from ...progress import SILENT, Progress
@@ -17,7 +17,7 @@ from ...tree import RadialTree
 from ..lines import Extensions
 from ..routing.router import Router
 from ..substations import Substations
-from .primal_dual import prize_collecting_tree
+from .reduction import reduced_prize_tree
 
 _SUBSTATIONS_TRIED = 3
 
@@ -51,19 +51,33 @@ class Candidates:
     def build(self, lines: IntArray, served: BoolArray) -> Extensions:
         """The given lines, which form a forest, serving those of the villages that they reach."""
         built = np.isin(self.piece_line, lines)
-        pieces, count = self.pieces[built], len(self.xy)
-        tree = RadialTree.from_edges(count, pieces, np.flatnonzero(self.is_source))
+        used, pieces = np.unique(self.pieces[built].ravel(), return_inverse=True)
+        pieces, count, is_source = pieces.reshape(-1, 2), len(used), self.is_source[used]
+        tree = RadialTree.from_edges(count, pieces, np.flatnonzero(is_source))
         fed = np.where(tree.parent[pieces[:, 1]] == pieces[:, 0], pieces[:, 1], pieces[:, 0])
         priced_m = sum_by_label(fed, self.piece_priced_m[built], count)
-        reached = served & self.is_source[tree.root[: self.villages]]
-        node = np.where(reached, np.arange(self.villages), NONE)
-        return Extensions.drawn(tree.parent, self.xy, priced_m, node, self.plane).tidied()
+        reached = np.flatnonzero((used < self.villages) & is_source[tree.root])
+        node = np.full(self.villages, NONE)
+        node[used[reached]] = np.where(served[used[reached]], reached, NONE)
+        return Extensions.drawn(tree.parent, self.xy[used], priced_m, node, self.plane).tidied()
+
+    def with_straight(self, router: Router, ends: IntArray) -> Candidates:
+        """With straight lines between these pairs of nodes too, where nothing blocks them."""
+        priced_m = router.price_m(self.xy[ends]) if len(ends) else np.empty(0)
+        ends, priced_m = ends[np.isfinite(priced_m)], priced_m[np.isfinite(priced_m)]
+        return replace(
+            self,
+            ends=np.concatenate([self.ends, ends]),
+            pieces=np.concatenate([self.pieces, ends]),
+            piece_line=np.append(self.piece_line, len(self.ends) + np.arange(len(ends))),
+            piece_priced_m=np.append(self.piece_priced_m, priced_m),
+        )
 
     def paying_lines(self, prize_m: FloatArray, progress: Progress = SILENT) -> IntArray:
         """The lines of a prize-collecting forest; each village can pay for `prize_m` of line."""
         ends = np.where(self.is_source[self.ends], len(self.xy), self.ends)
         prize_m = np.append(prize_m, np.zeros(len(self.xy) + 1 - self.villages))
-        return prize_collecting_tree(ends, np.round(self.priced_m, 4), prize_m, progress)
+        return reduced_prize_tree(ends, np.round(self.priced_m, 4), prize_m, progress)
 
     def spanning_lines(self, first: IntArray | None = None) -> IntArray:
         """The cheapest lines that join every node to some source, starting from the `first`."""
@@ -103,15 +117,11 @@ def candidate_lines(
         ranks = list(range(1, min(_SUBSTATIONS_TRIED, len(available)) + 1))
         near = available[cKDTree(substations.xy[available]).query(key_xy, k=ranks)[1]]
         straight.append(np.column_stack([len(villages) + near.ravel(), key.repeat(len(ranks))]))
-    ends, xy = np.concatenate(straight), np.concatenate(graph.xy)
-    priced_m = router.price_m(xy[ends]) if len(ends) else np.empty(0)
-    graph.add_straight(ends[np.isfinite(priced_m)], priced_m[np.isfinite(priced_m)])
-    lines = (np.concatenate(part) for part in zip(*graph.lines))
-    ends, pieces, piece_line, piece_priced_m = lines
-    is_source = np.concatenate(graph.is_source)
+    ends, pieces, piece_line, piece_priced_m = (np.concatenate(part) for part in zip(*graph.lines))
+    xy, is_source = np.concatenate(graph.xy), np.concatenate(graph.is_source)
     return Candidates(
         xy, is_source, len(villages), ends, pieces, piece_line, piece_priced_m, router.plane
-    )
+    ).with_straight(router, np.concatenate(straight))
 
 
 class _Graph:
@@ -123,6 +133,7 @@ class _Graph:
             np.ones(len(substations), dtype=bool),
         ]
         self.lines: list[tuple[IntArray, IntArray, IntArray, FloatArray]] = []
+        self.add_straight(NO_EDGES, np.empty(0))
 
     def add_nodes(self, xy: FloatArray, is_source: bool) -> IntArray:
         first = sum(map(len, self.xy))

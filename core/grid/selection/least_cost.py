@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
-from ...arrays import BoolArray
 from ...progress import SILENT, Progress
 from ..design.designer import MvDesigner
 from ..design.repair import Repairer
 from ..lines import Extensions
-from ..pruning import GridSavings, best_subtree, reroute_best_subtree
+from ..pruning import GridSavings, reroute_best_subtree
 from ..routing.router import Router
+from .branch_exchange import designed_lines
 from .candidates import candidate_lines
 from .local_search import search_lines
 from .milp import solve_milp
-from .shortening import LineShortener
+from .reassignment import SMALL_STUDY, reassign, with_joiners
 
-_SUBSTATION_TRIALS = 8
+_TRIED_ALONE = 4
 
 
 def least_cost_lines(
@@ -34,18 +32,12 @@ def least_cost_lines(
         subtree = reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.6))
         return repairer.repair(router, subtree)
     ideal = search_lines(router, everyone, stakes, progress.part(0, 0.6))
-    best = repairer.repair(router, ideal)
-    if stakes.substations.matters.any():
-        best = _try_substations(router, best, repairer, progress.part(0.6, 0.9))
-    elif np.array_equal(best.served, ideal.served) and _length_m(best) <= _length_m(ideal) + 1:
-        return best
-    # Repairs leave bends where places were, and may leave room for others.
-    quiet, shortener = progress.part(0.9, 0.9), LineShortener(router, stakes)
-    best = repairer.better(best, repairer.mend(shortener.polish(best, 3, quiet)))
-    gains = ~best.served & (stakes.saving > stakes.spur_cost(router, best))
-    if gains.any():
-        best = repairer.better(best, repairer.mend(router.extend(best, gains, quiet)))
-    return best
+    is_small = len(router.xy) <= SMALL_STUDY
+    judge = replace(repairer, designer=replace(designer, thorough=True)) if is_small else repairer
+    best = designed_lines(router, ideal, repairer)
+    best = reassign(router, best, ideal, everyone, repairer, judge, progress.part(0.6, 0.9))
+    judge = replace(judge, progress=progress.part(0.9, 0.9))
+    return with_joiners(router, best, everyone.served, judge, _TRIED_ALONE * is_small)
 
 
 def optimal_lines(
@@ -74,43 +66,3 @@ def optimal_lines(
         )
     repairer = Repairer(replace(designer, thorough=True), stakes)
     return repairer.better(repairer.mend(found), repairer.mend(result.lines)), result.most_profit
-
-
-def _length_m(lines: Extensions) -> float:
-    return float(lines.network.length_m.sum())
-
-
-def _try_substations(
-    router: Router, best: Extensions, repairer: Repairer, progress: Progress
-) -> Extensions:
-    """Route again without some substations, since a router takes the nearest however dear.
-
-    Each trial closes a few and is kept only in the districts where it gains.
-    """
-    savings, substations = repairer.stakes, repairer.stakes.substations
-    shortener, quiet = LineShortener(router, savings), progress.part(0, 0)
-    tried: set[bytes] = set()
-
-    def without(closed: BoolArray, best: Extensions) -> Extensions:
-        if closed.tobytes() in tried or not closed.any():
-            return best
-        tried.add(closed.tobytes())
-        others = substations.closing(closed, router)
-        if others is None:
-            return best
-        start = best_subtree(others.route(savings.saving > 0, quiet), savings)
-        trial = shortener.polish(others.route(start.served, quiet), 2, quiet)
-        return repairer.better(best, repairer.repair(others, trial))
-
-    costly = substations.investment > 0
-    best = without(substations.is_new, best)
-    best = without(costly & ~substations.used_by(best), best)
-    best = without(costly, best)
-    used = np.flatnonzero(substations.used_by(best))
-    used = used[np.lexsort((*substations.xy[used].T, -substations.investment[used]))]
-    for trial in range(min(_SUBSTATION_TRIALS, len(used))):
-        progress.step(trial / _SUBSTATION_TRIALS)
-        closed = np.isin(np.arange(len(substations)), used[trial::_SUBSTATION_TRIALS])
-        best = without(closed | (costly & ~substations.used_by(best)), best)
-        best = without(closed, best)
-    return best

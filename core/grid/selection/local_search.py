@@ -21,8 +21,10 @@ from .shortening import LineShortener
 
 # Scaled savings give different trees: low ones favour direct lines to towns, high ones chains.
 _SCALES = (0.35, 1.0), (0.5, 0.7, 1.4)
-_FEW_SCALES = (1.0,), (0.5,)
-_MOST_FOR_ALL_SCALES = 10_000
+_FEW_SCALES = (0.5, 1.0)
+# Among more places, the steps that route all again gain under 0.1% for half of the time.
+_MOST_FOR_ALL_STEPS = 5000
+_LAST_PASSES = 6
 _MOST_LAST_ROUNDS = 20
 # The published iteration is slow, and only among few villages can it win by luck.
 _MOST_FOR_PUBLISHED = 300
@@ -33,23 +35,29 @@ def search_lines(
 ) -> Extensions:
     """Choose and route the villages, starting from the routing of `everyone`.
 
-    Never dearer than the best subtree routed again, and no village left out would gain by a line
-    of its own to the result.
+    No village left out would gain by a line of its own to the result. Up to 5,000 villages, it is
+    never dearer than the best subtree routed again.
     """
-    scales = _SCALES if len(router.xy) <= _MOST_FOR_ALL_SCALES else _FEW_SCALES
     search = _Search(router, stakes, progress)
-    search.consider(reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.1)))
-    if len(router.xy) <= _MOST_FOR_PUBLISHED:
-        search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
-    search.progress = progress.part(0.25, 0.25)
-    search.try_prize_trees(everyone, scales[0])
-    search.add_villages(0.3)
-    search.progress = progress.part(0.5, 0.5)
-    search.try_prize_trees(search.best, scales[1])
-    search.progress = progress.part(0.8, 0.8)
-    search.consider(router.route(search.best.served, search.progress))
-    search.add_villages(0.6)
-    search.rejoin()
+    if len(router.xy) > _MOST_FOR_ALL_STEPS:
+        search.keep(everyone)
+        search.try_prize_trees(everyone, _FEW_SCALES)
+        search.progress = progress.part(0.7, 0.7)
+        search.add_villages(0.4)
+    else:
+        search.consider(reroute_best_subtree(router, everyone, stakes, progress.part(0, 0.1)))
+        if len(router.xy) <= _MOST_FOR_PUBLISHED:
+            search.keep(iterate_published(router, everyone, stakes, progress.part(0.1, 0.25))[0])
+        search.progress = progress.part(0.25, 0.25)
+        search.try_prize_trees(everyone, _SCALES[0])
+        search.add_villages(0.3)
+        search.progress = progress.part(0.5, 0.5)
+        search.try_prize_trees(search.best, _SCALES[1])
+        search.progress = progress.part(0.8, 0.8)
+        search.consider(router.route(search.best.served, search.progress))
+        search.add_villages(0.6)
+        search.rejoin()
+        search.consider(search.best, _LAST_PASSES)
     for _ in range(_MOST_LAST_ROUNDS):
         if not search.add_villages(1.0):
             break
@@ -71,10 +79,10 @@ class _Search:
         self.best = better_parts(old, savings.priced(best_subtree(trial, savings)), savings)
         return self.best is not old[0]
 
-    def consider(self, trial: Extensions) -> bool:
+    def consider(self, trial: Extensions, passes: int = 2) -> bool:
         """Keep what is better in the `trial`, as it is or polished."""
         self.progress.step(0)
-        return self.keep(self.shortener.polish(trial, 2, self.progress)) | self.keep(trial)
+        return self.keep(self.shortener.polish(trial, passes, self.progress)) | self.keep(trial)
 
     def try_prize_trees(self, routes: Extensions, scales: Sequence[float]) -> None:
         """Try prize-collecting trees on the `routes` and the straight lines between neighbours."""
@@ -92,9 +100,12 @@ class _Search:
         """Try together all villages that could pay this `share` of a line of their own."""
         spur_cost = self.savings.spur_cost(self.router, self.best)
         tried = ~self.best.served & (self.savings.saving > share * spur_cost)
-        return bool(tried.any()) and self.consider(
+        if not tried.any():
+            return False
+        longer = self.savings.substations.gather(
             self.router.extend(self.best, tried, self.progress)
         )
+        return self.consider(longer.serving(longer.in_trees_with(tried)))
 
     def rejoin(self) -> None:
         """Swap lines for cheaper ones between the same villages and forks."""

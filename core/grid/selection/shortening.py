@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import NONE, BoolArray, FloatArray, IntArray
 from ...geometry.plane import distance
 from ...geometry.segments import SegmentIndex
+from ...network.radial import Network
 from ...network.steiner import fermat_points
 from ...progress import SILENT, Progress
 from ...tree import RadialTree
@@ -19,6 +20,8 @@ from ..pruning import GridSavings, best_subtree
 from ..routing.router import Router
 
 _LEAST_GAIN_M = 0.05
+_LEAST_SHARE_GAINED = 2e-5
+_WIDEST_COSINE = -0.499
 
 
 class LineShortener:
@@ -30,17 +33,20 @@ class LineShortener:
         self.free_sources = SegmentIndex(free) if len(free) else None
 
     def polish(self, lines: Extensions, passes: int, progress: Progress = SILENT) -> Extensions:
-        """The lines after `passes` rounds of moves, pruned to the villages that pay."""
+        """The lines after up to `passes` rounds of moves, pruned to the villages that pay."""
         lines = self.stakes.substations.gather(lines).tidied()
         for _ in range(passes):
             progress.check()
             if not len(lines.network.tree):
                 break
+            before_m = lines.priced_m.sum()
             lines = self._retap(self._add_junctions(lines))
             for parity in (0, 1):
                 lines = self._bypass(self._slide_junctions(lines, parity), parity)
             # Pruning comes last, since a branch may pay only once it is shorter.
             lines = best_subtree(lines, self.stakes)
+            if before_m - lines.priced_m.sum() < _LEAST_SHARE_GAINED * before_m:
+                break
         return lines
 
     def _price(self, start_xy: FloatArray, end_xy: FloatArray) -> FloatArray:
@@ -70,15 +76,19 @@ class LineShortener:
         segment, at = np.tile(fed, 2), np.append(fed, tree.parent[fed])
         far = np.append(tree.parent[fed], fed)
         step = xy[far] - xy[at]
-        order = np.lexsort((np.arctan2(step[:, 1], step[:, 0]), at))
+        angle = np.arctan2(step[:, 1], step[:, 0])
+        order = np.lexsort((angle, at))
         segment, at, far = segment[order], at[order], far[order]
         following = np.arange(1, len(at) + 1)
         following[np.diff(at, append=NONE) != 0] = np.flatnonzero(np.diff(at, prepend=NONE))
         one = np.flatnonzero(following != np.arange(len(at)))
         pair = np.column_stack([segment[one], segment[following[one]]])
         ends = np.column_stack([at[one], far[one], far[following[one]]])
+        # A junction that is in its place already has three angles of 120 degrees.
+        turn = np.cos(angle[order][one] - angle[order][following[one]])
+        pair, ends = pair[turn > _WIDEST_COSINE], ends[turn > _WIDEST_COSINE]
         middle, arms_m = self._stars(xy[ends], xy[ends[:, 0]])
-        chosen = _disjoint(pair, priced_m[pair].sum(axis=1) - arms_m.sum(axis=1), len(tree))
+        chosen = disjoint_pairs(pair, priced_m[pair].sum(axis=1) - arms_m.sum(axis=1), len(tree))
         if not len(chosen):
             return lines
         ends, pair, arms_m = ends[chosen], pair[chosen], arms_m[chosen]
@@ -108,7 +118,8 @@ class LineShortener:
         if not gains.any():
             return lines
         xy[fork[gains]], priced_m[segments[gains]] = middle[gains], arms_m[gains]
-        return self._drawn(tree.parent, xy, priced_m, lines.node)
+        network = Network.straight(tree, xy, self.router.plane)
+        return Extensions.priced_at(network, lines.node, priced_m).tidied()
 
     def _retap(self, lines: Extensions) -> Extensions:
         """Start each first segment at the nearest point of the grid."""
@@ -119,6 +130,8 @@ class LineShortener:
         tap_xy = self.free_sources.nearest(xy[first])[1]
         tap_m = self._price(tap_xy, xy[first])
         gains = priced_m[first] - tap_m > _LEAST_GAIN_M
+        if not gains.any():
+            return lines
         parent, count = tree.parent.copy(), int(gains.sum())
         parent[first[gains]], priced_m[first[gains]] = len(tree) + np.arange(count), tap_m[gains]
         return self._drawn(
@@ -138,6 +151,8 @@ class LineShortener:
         lost = worth[corner] - np.maximum(worth[below] - cost[below], 0)
         spare = cost[corner] + cost[below] - lost
         below, corner, spare = below[spare > 0], corner[spare > 0], spare[spare > 0]
+        if not len(below):
+            return lines
         chord_m = self._price(xy[tree.parent[corner]], xy[below])
         gain = spare - chord_m * per_m
         # A corner that saves nothing goes too if it serves nothing, to leave fewer nodes.
@@ -166,7 +181,7 @@ def _at_depth(lines: Extensions, parity: int) -> BoolArray:
     return np.asarray((tree.sum_upstream(np.ones(len(tree))) % 2 == parity) & ~tree.is_root)
 
 
-def _disjoint(pair: IntArray, gain_m: FloatArray, segments: int) -> IntArray:
+def disjoint_pairs(pair: IntArray, gain_m: FloatArray, segments: int) -> IntArray:
     """The pairs that gain most, with no segment in two of them."""
     order = np.argsort(-np.round(gain_m, 4), kind="stable")
     order = order[gain_m[order] > _LEAST_GAIN_M]

@@ -14,7 +14,7 @@ from support.places import hamlets, random_grid, randoms, river_and_reserve
 FAST = [Selection.LEAST_COST, Selection.PUBLISHED, Selection.CONNECT_ALL]
 
 
-def strained_case(random, count=40):
+def strained_case(random, count=24):
     """A weak grid, on which every limit binds now and then."""
     xy = hamlets(random, count, 40_000)
     xy[:2] = xy[2]

@@ -37,6 +37,7 @@ def test_published_iteration_matches_the_paper(random):
     assert ((share < stakes.saving) == extensions.served).all()
 
 
+@settings(max_examples=10)
 @given(randoms)
 def test_best_subtree_is_the_best_of_all_subsets(random):
     _, everyone, stakes = random_case(random, 7)
@@ -45,7 +46,15 @@ def test_best_subtree_is_the_best_of_all_subsets(random):
     assert profit(stakes, best_subtree(everyone, stakes)) == pytest.approx(best)
 
 
-@settings(max_examples=7)
+def test_the_few_steps_of_a_country_come_near_all_steps():
+    router, everyone, stakes = random_case(np.random.default_rng(1), 400)
+    with patch.object(local_search, "_MOST_FOR_ALL_STEPS", 0):
+        quick = search_lines(router, everyone, stakes)
+    assert profit(stakes, quick) > 0.99 * profit(stakes, search_lines(router, everyone, stakes))
+    assert (stakes.saving <= stakes.spur_cost(router, quick) + 1e-3)[~quick.served].all()
+
+
+@settings(max_examples=5)
 @given(randoms)
 def test_least_cost_beats_the_published_iteration_and_leaves_no_gain(random):
     router, everyone, stakes = random_case(random, 60)

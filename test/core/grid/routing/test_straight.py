@@ -4,11 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiLineString, Point
 
+from electriplan.core.choices import LINKAGES
 from electriplan.core.geometry.barriers import Barriers
 from electriplan.core.geometry.shapes import Shapes
 from electriplan.core.grid.allocation import allocate_by_peak, list_shares
 from electriplan.core.grid.pruning import route_everyone
-from electriplan.core.grid.routing.grouping import LINKAGES, Grouping
+from electriplan.core.grid.routing.grouping import Grouping
 from electriplan.core.grid.routing.router import make_router
 from electriplan.core.grid.routing.straight import StraightRouter
 from reference import routing as reference

@@ -1,4 +1,5 @@
 from itertools import product
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,7 @@ from electriplan.core.grid.design.designer import MvDesigner
 from electriplan.core.grid.design.upgrades import upgrade_greedily, upgrade_thoroughly
 from electriplan.core.grid.extend import Selection
 from electriplan.core.grid.routing.router import make_router
+from electriplan.core.grid.selection import reduction
 from electriplan.core.grid.selection.candidates import candidate_lines
 from electriplan.core.grid.selection.milp import solve_milp
 from electriplan.core.grid.selection.primal_dual import prize_collecting_tree
@@ -70,6 +72,16 @@ def test_moats_grow_as_published(random):
     ends = np.column_stack(np.triu_indices(15, 1))
     length, prize = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T), random.exponential(150, 15)
     assert prize_collecting_tree(ends, length, prize).tolist() == plain_moats(ends, length, prize)
+
+
+def test_a_town_is_joined_before_the_duals_grow_and_a_far_farm_is_not():
+    xy = np.array([[0, 100], [0, 210], [0, 330], [0, 460], [0, 5000], [0, 0.0]])
+    ends = np.column_stack(np.triu_indices(6, 1))
+    length = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
+    with patch.object(reduction, "prize_collecting_tree", wraps=prize_collecting_tree) as grow:
+        built = reduction.reduced_prize_tree(ends, length, np.full(6, 200.0))
+    assert sorted(ends[built].tolist()) == [[0, 1], [0, 5], [1, 2], [2, 3]]
+    assert len(grow.call_args.args[2]) == 2
 
 
 @settings(max_examples=6)
