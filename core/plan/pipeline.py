@@ -231,12 +231,13 @@ def least_cost_groups(
     access = GridAccess.routed(study, scenario, groups, progress.part(0.5, 0.6))
     label = search.groups(access, progress.part(0.6, 1), initial)
     # Initial groups get another chance where the search built nothing: the final lines differ.
-    is_spare = label == NONE
+    is_spare = (label == NONE) & (initial != NONE)
     if search.is_coarse:
         spur_yr = access.cost_yr(groups.site_xy, study.frame.plane)
         is_spare &= np.append(groups.saving_yr > _LEAST_CHANCE * spur_yr, False)[initial]
-    spare = renumber(np.where(is_spare, initial, NONE), min_size=2)
-    return np.where(spare == NONE, label, label.max() + 1 + spare)
+    spare = renumber(initial[is_spare], min_size=2)
+    label[is_spare] = np.where(spare == NONE, NONE, label.max() + 1 + spare)
+    return label
 
 
 def _part_search(

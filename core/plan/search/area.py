@@ -45,11 +45,15 @@ class Area:
         vars(area)["load"] = load
         return area
 
+    @cached_property
+    def order(self) -> IntArray:
+        """The rows in spatial order."""
+        one = self.consumers
+        return spatial_order(one.xy, one.power_w, one.energy_kwh_yr, one.class_index.astype(float))
+
     def in_order(self) -> tuple[Area, IntArray]:
         """The area in spatial order, whatever its row order, and each row's index in that order."""
-        one = self.consumers
-        order = spatial_order(one.xy, one.power_w, one.energy_kwh_yr, one.class_index.astype(float))
-        return self.take(order), inverse_order(order)
+        return self.take(self.order), inverse_order(self.order)
 
     @property
     def limits(self) -> Limits:

@@ -129,8 +129,8 @@ def _weighted(coefficients: FloatArray, terms: list[FloatArray]) -> FloatArray:
 
 def fit_surrogate(area: Area, progress: Progress = SILENT) -> LvCostSurrogate:
     """Fit the surrogate on designs of groups of all sizes, from a bounded sample of the area."""
-    area = area.in_order()[0]
-    area, scenario = area.take(_patches(area.consumers.xy)), area.offer.scenario
+    rows = area.order[_patches(area.consumers.xy.take(area.order, axis=0))]
+    area, scenario = area.take(rows), area.offer.scenario
     rough = LvCostSurrogate.rough(scenario)
     costs = SurrogateCosts(rough, area.tariff)
     hierarchy, sums = agglomerate(area.nodes, costs, area.limits, progress.part(0, 0.2))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -62,8 +62,9 @@ class Improver:
             Area(study.consumers, tables, study.barriers, study.frame.plane),
             np.flatnonzero(is_open),
         )
-        self.area, back = whole.take(rows).in_order()
-        self.rows, self.surrogate = rows[np.argsort(back)], surrogate
+        area = whole.take(rows)
+        self.area = area.take(area.order)
+        self.rows, self.surrogate = rows[area.order], surrogate
         self.designs = TrialDesigns(study, self.area, self.rows)
         nodes = self.area.nodes
         if region is not None:
@@ -100,8 +101,10 @@ class Improver:
             share = 1.0 if turn == _ROUNDS - 1 else _FIRST_SHARE
             part = progress.part(turn / _ROUNDS, (turn + 1) / _ROUNDS)
             spent, gain_yr, offered = trial.round(offered, share * budget, part)
+            # Among few consumers, the edits that had to wait are as likely as those tried.
+            has_more = len(self.rows) <= FEW_CONSUMERS and spent >= share * budget
             budget -= spent
-            if gain_yr < _ENOUGH * plan.total_cost_yr:
+            if budget <= 0 or (gain_yr < _ENOUGH * plan.total_cost_yr and not has_more):
                 break
         return trial.outcome()
 
@@ -146,7 +149,7 @@ class _Trial:
 
         Returns the consumers designed, the gain, and the edits that gained but came too late.
         """
-        tried, spent = self._chosen(chain(offered, self._edits()), budget)
+        tried, spent = self._chosen(chain(offered, self._edits()), budget, progress)
         self.designs.design((one for _, _, groups in tried for one in groups), progress)
         found = []
         for edit, old, groups in tried:
@@ -192,21 +195,22 @@ class _Trial:
 
     def _edits(self) -> Iterator[Edit]:
         hierarchy, sums = self.improver.hierarchy
+        moves = branch_moves(self.area, self.nodes, self.cluster, self.costs)
         if len(self.cluster) <= FEW_CONSUMERS:
-            yield from small_edits(hierarchy, self.cluster)
-        else:
-            sums = sums.copy()
-            for column in (LOAD + ACCESS, LOAD + CUT_OFF):
-                sums[:, column] = hierarchy.total(self.nodes.sums[:, column])
-            yield from new_clusters(hierarchy, sums, self.cluster == NONE, self.costs)
-        yield from branch_moves(self.area, self.nodes, self.cluster, self.costs)
+            in_turn = zip_longest(moves, small_edits(hierarchy, self.cluster))
+            return filter(None, chain.from_iterable(in_turn))
+        sums = sums.copy()
+        for column in (LOAD + ACCESS, LOAD + CUT_OFF):
+            sums[:, column] = hierarchy.total(self.nodes.sums[:, column])
+        return chain(new_clusters(hierarchy, sums, self.cluster == NONE, self.costs), moves)
 
     def _chosen(
-        self, edits: Iterable[Edit], budget: float
+        self, edits: Iterable[Edit], budget: float, progress: Progress
     ) -> tuple[list[tuple[Edit, list[Candidate], list[IntArray]]], int]:
         """The first edits that the budget pays for, each with its old networks and new groups."""
         tried, spent, paid, seen = [], 0, set[bytes](), set[tuple[bytes, ...]]()
         for edit in edits:
+            progress.check()
             old, groups = edited_groups(self.cluster, edit)
             keys = tuple(sorted(one.tobytes() for one in groups))
             if keys in seen or not all(map(self._is_allowed, groups)):
