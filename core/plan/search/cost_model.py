@@ -27,6 +27,8 @@ ENERGY, PEAK, CONSUMERS, BY_DAY, BASE, SWING, ALONE, AT_PLACE, ACCESS, CUT_OFF =
 """A load's columns. The first four are the cost tables' `tally`, and the next two `peak_sums`."""
 
 _USUAL_CONSUMERS = 100
+_LINK_SPREADS = 2.5
+"""The link between the parts of a split group, as a multiple of its spread."""
 _FED_SHARE = 0.25
 """Of a further transformer and its MV line, what is not won back by the LV line that it saves."""
 
@@ -87,13 +89,15 @@ class ClusterCostModel:
     ) -> FloatArray:
         """Each group's yearly cost in its cheapest mode, given its LV lines' cost and losses.
 
-        `splits` has the further sources that a group is likely to need, and the way to each.
+        `splits` has the further sources that a group is likely to need, and its spread in metres.
         """
         networked_yr, fed_yr = self.minigrid_yr(load, losses_kwh_yr), np.zeros(len(load))
         if splits is not None:
-            (further, way_m), scenario = splits, self.offer.scenario
-            fed_yr = _FED_SHARE * further * (self._least_transformer_yr + way_m * self.mv_m_yr)
-            linked_yr = networked_yr + further * (2 * self.terminal_yr + way_m * self.mv_m_yr)
+            (further, spread_m), scenario = splits, self.offer.scenario
+            fed_yr = _FED_SHARE * further * (self._least_transformer_yr + spread_m * self.mv_m_yr)
+            linked_yr = networked_yr + further * (
+                2 * self.terminal_yr + _LINK_SPREADS * spread_m * self.mv_m_yr
+            )
             networked_yr = networked_yr + further * site_costs_yr(scenario)[0]
             # Only mini-grids that would pay on their own are linked.
             may_link = scenario.grid.link_minigrids & (networked_yr + lines_yr < load[:, ALONE])
