@@ -178,8 +178,11 @@ def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customer
     consumers, cluster, has_power = plan.study.consumers, plan.consumer_cluster, plan.has_power
     of_cluster = np.append(np.cumsum(plan.is_built) - 1, len(served) - 1)
     (systems, system), is_lit = plan.own.distinct, np.array(plan.own.names) != UNSERVED
-    area, investment = plan_areas(plan).consumer, plan.consumer_cost.investment
-    year, parts = np.minimum(schedule(plan).consumer_year, _last_year(plan)), []
+    area, year = (
+        plan_areas(plan).consumer,
+        np.minimum(schedule(plan).consumer_year, _last_year(plan)),
+    )
+    groups, sums = np.zeros((4, 0), dtype=np.int64), np.zeros((3, 0))
     for rows in row_slices(len(consumers)):
         energy_kwh_yr, is_alone = consumers.energy_kwh_yr[rows], cluster[rows] == NONE
         has_system = is_lit[plan.own.choice[rows]] & (energy_kwh_yr > 0)
@@ -187,9 +190,11 @@ def _customers(plan: Plan, served: FloatArray, build_year: IntArray) -> Customer
         own_kwh_yr = np.maximum(energy_kwh_yr - systems.unserved_kwh_yr[system[rows]], 0)
         sold_kwh_yr = np.where(is_alone, own_kwh_yr, energy_kwh_yr * served[project])
         keys = np.array([project, consumers.class_index[rows], area[rows], year[rows]], np.int64)
-        amounts = np.array([np.ones(len(project)), sold_kwh_yr, investment[rows]])
-        parts.append(_summed(keys[:, is_new], amounts[:, is_new]))
-    (project, class_index, area, year), sums = _summed(*map(np.hstack, zip(*parts)))
+        amounts = np.array([np.ones(len(project)), sold_kwh_yr, plan.cost_of(rows).investment])
+        groups, sums = _summed(
+            np.hstack([groups, keys[:, is_new]]), np.hstack([sums, amounts[:, is_new]])
+        )
+    project, class_index, area, year = groups
     built = build_year[project]
     return Customers(
         project,

@@ -103,7 +103,7 @@ def subsidy_map(found: Appraisal, shortlist: Table) -> Any:
     for mode, marker in ((Mode.GRID, "s"), (Mode.MINIGRID, "o")):
         if (its := supplies.mode == mode).any():
             style = {"cmap": colours, "norm": scale, "edgecolors": "#333333", "lw": largest / 400}
-            dots = axes.scatter(*xy[its].T, size[its], values[its], marker, **style)
+            dots = axes.scatter(*xy[its].T, size[its], values[its], marker=marker, **style)
             axes.plot([], [], marker, mfc="w", mec="k", label=mode_words(mode.name.lower()))
     frame_map(axes, xy[is_sited])
     digits = "{x:,.2f}" if high < 10 else "{x:,.0f}"
