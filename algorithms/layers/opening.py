@@ -29,7 +29,7 @@ from .containers import only_layer, zip_location
 from .destinations import Location, parameter_text
 from .fields import text_fields
 from .sources import LayerSource, TableSource, layer_rows
-from .stored_rows import StoredRows
+from .stored_rows import stored_rows
 from .tables import read_sheets
 
 
@@ -137,6 +137,6 @@ def open_source(
                 return text_source(read_located(path, progress, named))
             has_geometry = False
     if has_geometry:
-        return LayerSource(source, layer, StoredRows.of(layer) if is_plain else None)
+        return LayerSource(source, layer, stored_rows(layer) if is_plain else None)
     crs = source.sourceCrs() if source.sourceCrs().isValid() else table_crs
     return TableSource(layer_rows(source, progress), source.fields(), crs, named, progress)

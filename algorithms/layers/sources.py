@@ -22,18 +22,20 @@ from ...core import limits
 from ...core.errors import InputError
 from ...core.geometry.frame import WGS84
 from ...core.inputs import sources
-from ...core.inputs.centres import BinarySource
 from ...core.progress import SILENT, Progress
 from ...core.text.attributes import Attributes, Origin
 from ...core.text.cells import CellValues
 from ...core.text.located import UNNAMED, NamedColumns
 from ...core.wording import sentence
 from ..table_parameters import TABLE_CRS
+from .blocks import BLOCK_ROWS, Block
 from .gdal_errors import noting_failures
 from .geometries import QgisSource
-from .stored_rows import BLOCK_ROWS, Block, StoredRows
+from .shapefiles import ShapefileRows
+from .stored_rows import GeoPackageRows
 
 _BATCH = 256
+_UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
 def is_null(value: Any) -> bool:
@@ -54,8 +56,7 @@ def all_features(source: Any, progress: Progress) -> Iterator[Any]:
     """Every feature of a Processing source, valid or not."""
     title, count, done = f"layer '{source.sourceName()}'", source.featureCount(), 0
     limits.FEATURES.check(count, title)
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    features = iter(source.getFeatures(QgsFeatureRequest(), unchecked))
+    features = iter(source.getFeatures(QgsFeatureRequest(), _UNCHECKED))
     failures: list[str] = []
     while True:
         progress.step(min(done / max(count, 1), 1))
@@ -74,10 +75,12 @@ def all_features(source: Any, progress: Progress) -> Iterator[Any]:
         progress.warn(f"{shortfall}; check that none are missing.")
 
 
-class LayerSource(QgisSource, BinarySource):
+class LayerSource(QgisSource, sources.BinarySource):
     """A layer with geometry. `stored` is a quicker way to the very same features."""
 
-    def __init__(self, source: Any, layer: Any = None, stored: StoredRows | None = None) -> None:
+    def __init__(
+        self, source: Any, layer: Any = None, stored: GeoPackageRows | ShapefileRows | None = None
+    ) -> None:
         # A source does not keep alive a layer that was opened for it alone.
         self._source, self._layer, self._stored = source, layer, stored
         self.title, self.fields = f"layer '{source.sourceName()}'", source.fields()
@@ -101,8 +104,17 @@ class LayerSource(QgisSource, BinarySource):
         for block in self._blocks(progress):
             ids.extend(block.ids)
             cells.add_columns(block.columns)
-            yield block.shapes
+            yield self._completed(block)
         self.attributes = _attributes(self._source, ids, cells)
+
+    def _completed(self, block: Block) -> Sequence[Any]:
+        if None not in block.shapes:
+            return block.shapes
+        ids = [one for one, shape in zip(block.ids, block.shapes) if shape is None]
+        request = QgsFeatureRequest().setFilterFids(ids).setNoAttributes()
+        found = {one.id(): _wkb(one) for one in self._source.getFeatures(request, _UNCHECKED)}
+        pairs = zip(block.ids, block.shapes)
+        return [found.get(one, b"") if shape is None else shape for one, shape in pairs]
 
     def from_binary(self, data: bytes) -> Any:
         geometry = QgsGeometry()
@@ -115,7 +127,7 @@ class LayerSource(QgisSource, BinarySource):
         limits.FEATURES.check(count, self.title)
         if self._stored:
             # After any trouble QGIS reads on, and says what is wrong.
-            with suppress(sqlite3.Error, ValueError):
+            with suppress(sqlite3.Error, OSError, ValueError):
                 for block in self._stored.blocks():
                     progress.step(min(done / max(count, 1), 1))
                     done += len(block.ids)
@@ -125,11 +137,14 @@ class LayerSource(QgisSource, BinarySource):
                     return
         features = islice(all_features(self._source, progress), done, None)
         while rows := [
-            (one.id(), one.geometry().asWkb().data(), *one.attributes())
-            for one in islice(features, BLOCK_ROWS)
+            (one.id(), _wkb(one), *one.attributes()) for one in islice(features, BLOCK_ROWS)
         ]:
             ids, shapes, *columns = zip(*rows)
             yield Block(ids, shapes, columns)
+
+
+def _wkb(feature: Any) -> Any:
+    return feature.geometry().asWkb().data()
 
 
 def layer_rows(source: Any, progress: Progress) -> Attributes:

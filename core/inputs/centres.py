@@ -3,36 +3,17 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, expand
+from ..arrays import FloatArray, IntArray, expand
 from ..geometry.shapes import Kind, Shapes
-from ..geometry.simple import simple_shapes
+from ..geometry.simple import SimpleShapes, simple_shapes
 from ..progress import Progress
-from .sources import Source
-
-
-class BinarySource(Source):
-    """A source that can give its geometries as WKB, which is read many times faster."""
-
-    def binary_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
-        """In place of `geometries`: that of every feature, some thousands at a time.
-
-        One that is missing has no bytes. After the last, `attributes` has all the features.
-        """
-        raise NotImplementedError
-
-    def from_binary(self, data: bytes) -> Any:
-        """The geometry in the source's own type; None if it is missing or empty."""
-        raise NotImplementedError
-
-    def keep(self, has_geometry: BoolArray, progress: Progress) -> None:
-        """After the last block, leave the other features out of `attributes`, and report them."""
-        self._keep(has_geometry, progress)
+from .sources import BinarySource, Source, TableSource
 
 
 @dataclass(frozen=True)
@@ -59,10 +40,7 @@ def read_centres(source: Source, any_shape: bool, with_rings: bool, progress: Pr
         rest, owner = _one_by_one(source, map(others.get, rows), any_shape, with_rings)
         is_known, xy, area = simple.is_simple, simple.xy, simple.area
         is_known[rows], xy[rows], area[rows] = True, rest.xy, rest.area
-        rings = rest.rings
-        if with_rings:
-            order = np.argsort(np.append(simple.owner, rows[owner]), kind="stable")
-            rings = _taken(_joined([simple.rings, rings]), order)
+        rings = _merged(simple, rest.rings, rows[owner]) if with_rings else rest.rings
         place = count + np.cumsum(is_known) - 1
         misfits = {kind: place[rows[at]] for kind, at in rest.misfits.items()}
         blocks.append(Centres(xy[is_known], area[is_known], rings, misfits))
@@ -75,6 +53,20 @@ def read_centres(source: Source, any_shape: bool, with_rings: bool, progress: Pr
         _joined([one.rings for one in blocks]),
         {kind: np.concatenate([one.misfits[kind] for one in blocks]) for kind in Kind},
     )
+
+
+def read_footprints(source: Source, progress: Progress) -> Shapes:
+    """After a table's `points`, the outer rings of the shapes that it holds beside them."""
+    found = [Shapes.from_paths(Kind.POLYGON, [])]
+    if not isinstance(source, TableSource):
+        return found[0]
+    for block in source.outline_blocks(progress):
+        simple = simple_shapes(block)
+        others = ((at, source.from_binary(block[at])) for at in np.flatnonzero(~simple.is_simple))
+        rings = [(at, r) for at, one in others if one is not None for r in source.outer_rings(one)]
+        rest = Shapes.from_paths(Kind.POLYGON, [[ring] for _, ring in rings])
+        found.append(_merged(simple, rest, np.array([at for at, _ in rings], dtype=np.int64)))
+    return _joined(found)
 
 
 def _one_by_one(
@@ -103,7 +95,10 @@ def _joined(rings: Sequence[Shapes]) -> Shapes:
     )
 
 
-def _taken(rings: Shapes, order: IntArray) -> Shapes:
+def _merged(simple: SimpleShapes, others: Shapes, owner: IntArray) -> Shapes:
+    """The rings of a block's simple shapes and of its `others`, in the order of their owners."""
+    rings = _joined([simple.rings, others])
+    order = np.argsort(np.append(simple.owner, owner), kind="stable")
     sizes = rings.path_sizes
     ring, place = expand(sizes[order])
     xy = rings.xy[(np.cumsum(sizes) - sizes)[order][ring] + place]

@@ -18,7 +18,7 @@ from ..geometry.shapes import Kind, Shapes
 from ..progress import Progress
 from ..text.attributes import Attributes
 from ..wording import sentence, some
-from .centres import read_centres
+from .centres import read_centres, read_footprints
 from .sources import Source
 
 _WIDE_AREA_SCALE = 1.01
@@ -94,6 +94,7 @@ def read_places(
 
     With no `frame` this is the main layer, which sets the frame and must not be empty.
     """
+    rings: Shapes | None
     xy = source.points(progress)
     if xy is None:
         centres = read_centres(source, any_shape, with_footprints, progress)
@@ -101,9 +102,7 @@ def read_places(
         xy, area, rings = centres.xy, centres.area, centres.rings
     else:
         area = np.full(len(xy), np.nan)
-        outlines = source.outlines(progress) if with_footprints else iter(())
-        paths = [[ring] for one in outlines for ring in source.outer_rings(one)]
-        rings = Shapes.from_paths(Kind.POLYGON, paths)
+        rings = read_footprints(source, progress) if with_footprints else None
     title, crs, rows = source.title, source.crs_text(), source.attributes
     if not len(xy) and frame is None:
         raise InputError(f"There are no features with a geometry in {title}.")

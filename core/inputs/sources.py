@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Optional
+from functools import partial
+from itertools import chain, compress, islice, repeat
+from typing import Any, Callable, Optional
 
 import numpy as np
 
@@ -19,11 +21,13 @@ from ..progress import Progress
 from ..text.attributes import Attributes, as_text
 from ..text.located import NamedColumns, coordinates, find_locators
 from ..text.outlines import SHAPE_CURE, as_wkt
+from ..text.rings import plain_rings
 from ..wording import sentence, some
 
 Centre = tuple[float, float, float, Optional[Kind]]
 """A geometry's x, y and area (NaN but for polygons), and its kind if it is no one place: several
 points, an open line, or a broken shape, which counts as a polygon."""
+_BLOCK_ROWS = 1024
 
 
 class Source:
@@ -44,10 +48,6 @@ class Source:
     def points(self, progress: Progress) -> FloatArray | None:
         """In place of `geometries`, where the source holds its points as numbers."""
         return None
-
-    def outlines(self, progress: Progress) -> Iterator[Any]:
-        """After `points`, the shapes that the source holds beside them."""
-        return iter(())
 
     def crs_text(self) -> str:
         """The CRS in a form that pyproj takes."""
@@ -82,7 +82,26 @@ class Source:
         self._report(rows.feature_ids[~known].tolist(), progress)
 
 
-class TableSource(Source):
+class BinarySource(Source):
+    """A source that can give its geometries as WKB, which is read many times faster."""
+
+    def binary_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
+        """In place of `geometries`: that of every feature, some thousands at a time.
+
+        One that is missing has no bytes. After the last, `attributes` has all the features.
+        """
+        raise NotImplementedError
+
+    def from_binary(self, data: bytes) -> Any:
+        """The geometry in the source's own type; None if it is missing or empty."""
+        raise NotImplementedError
+
+    def keep(self, has_geometry: BoolArray, progress: Progress) -> None:
+        """After the last block, leave the other features out of `attributes`, and report them."""
+        self._keep(has_geometry, progress)
+
+
+class TableSource(BinarySource):
     """Rows that are placed by their coordinate columns.
 
     `table_crs` is that of projected coordinates, or None, and `crs_cure` says how to give it.
@@ -99,6 +118,9 @@ class TableSource(Source):
         self.title, self.attributes = rows.title, rows
         self._table_crs, self._crs_cure = table_crs, crs_cure
         self._found = find_locators(rows, named, progress)
+        self._are_small = True
+        self._others: dict[bytes, Callable[[], Any]] = {}
+        """How to parse each shape of the current block on its own."""
         # Degrees, until the coordinates show otherwise.
         self.crs = WGS84
 
@@ -122,36 +144,82 @@ class TableSource(Source):
         if xy is not None:
             yield from (self._parsed(f"POINT ({x!r} {y!r})") for x, y in xy.tolist())
             return
-        rows, column = self.attributes, self._found.wkt
-        progress.info(f"{sentence(self.title)} is placed by the shapes in '{column}'.")
-        known, are_small = np.zeros(len(rows), bool), True
-        texts = (text for block in rows.cells.blocks(rows.index(column)) for text in block)
-        for at, text in enumerate(map(as_wkt, map(as_text, texts))):
-            if at % 256 == 0:
-                progress.step(at / len(rows))
-            if not text:
-                continue
-            geometry = self._parsed(text)
-            if geometry is None:
-                raise rows.refusal(column, at, SHAPE_CURE)
-            are_small = are_small and self._could_be_degrees(geometry)
-            known[at] = True
-            yield geometry
-        self._finish(known, are_small, False, progress)
+        known = np.zeros(len(self.attributes), bool)
+        for start, texts in self._shape_texts(progress):
+            for at, text in enumerate(texts, start):
+                if (geometry := self._shape(at, text)) is not None:
+                    known[at] = True
+                    yield geometry
+        self.keep(known, progress)
 
-    def outlines(self, progress: Progress) -> Iterator[Any]:
+    def binary_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
+        for start, texts in self._shape_texts(progress):
+            shapes, xy = plain_rings(texts)
+            self._are_small = self._are_small and could_be_degrees(xy)
+            yield self._block(start, texts, shapes, self._shape)
+
+    def from_binary(self, data: bytes) -> Any:
+        return self._others[data]()
+
+    def keep(self, has_geometry: BoolArray, progress: Progress) -> None:
+        self._finish(has_geometry, self._are_small, False, progress)
+
+    def _block(
+        self,
+        start: int,
+        texts: list[str],
+        shapes: Sequence[bytes | None],
+        parse: Callable[[int, str], Any],
+    ) -> list[bytes]:
+        """A text that is no plain ring stands as its row's number, which is no WKB."""
+        block = [shape or b"%d" % at for at, shape in enumerate(shapes, start)]
+        rows = range(start, start + len(block))
+        self._others = dict(zip(block, map(partial, repeat(parse), rows, texts)))
+        return block
+
+    def _shape_texts(self, progress: Progress) -> Iterator[tuple[int, list[str]]]:
+        progress.info(f"{sentence(self.title)} is placed by the shapes in '{self._found.wkt}'.")
+        for start, texts in self._texts():
+            progress.step(start / len(self.attributes))
+            yield start, texts
+
+    def _texts(self) -> Iterator[tuple[int, list[str]]]:
+        """The column of shapes in blocks, each after the index of its first row."""
+        rows = self.attributes
+        cells = chain.from_iterable(rows.cells.blocks(rows.index(self._found.wkt)))
+        texts = map(as_text, compress(cells, np.bincount(rows.row).astype(bool)))
+        for start in range(0, len(rows), _BLOCK_ROWS):
+            yield start, list(islice(texts, _BLOCK_ROWS))
+
+    def _shape(self, at: int, text: str) -> Any:
+        """The geometry of a row that is placed by it; None if the cell is empty."""
+        if not (text := as_wkt(text)):
+            return None
+        geometry = self._parsed(text)
+        if geometry is None:
+            raise self.attributes.refusal(self._found.wkt, at, SHAPE_CURE)
+        self._are_small = self._are_small and self._could_be_degrees(geometry)
+        return geometry
+
+    def outline_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
+        """After `points`, the shapes that lie beside them, as `binary_blocks` gives them."""
         rows, column = self.attributes, self._found.wkt
         unread, is_degrees = [], is_geographic(self.crs_text())
-        for line, text in zip(rows.feature_ids.tolist(), rows.texts(column) if column else ()):
-            progress.check()
+
+        def outline(at: int, text: str) -> Any:
             geometry = self._parsed(as_wkt(text))
-            if geometry is None:
-                unread += [line] * bool(as_wkt(text))
             # Beside degrees, a column of shapes may be in some other CRS.
-            elif not is_degrees or self._could_be_degrees(geometry):
-                yield geometry
-            else:
-                unread.append(line)
+            if geometry is not None and (not is_degrees or self._could_be_degrees(geometry)):
+                return geometry
+            unread.extend([int(rows.feature_ids[at])] * bool(as_wkt(text)))
+            return None
+
+        for start, texts in self._texts() if column else ():
+            progress.check()
+            shapes, xy = plain_rings(texts)
+            if is_degrees and not could_be_degrees(xy):
+                shapes = [None] * len(texts)
+            yield self._block(start, texts, shapes, outline)
         if unread:
             progress.warn(
                 f"Column '{column}' of {self.title} holds no shape in the CRS of its points in "

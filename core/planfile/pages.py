@@ -153,11 +153,12 @@ def _copy(strings: _Strings, cells: NDArray[np.uint8], places: IntArray) -> None
     order = np.argsort(strings.size.astype(np.uint16), kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(strings.size[order])) + 1):
         if size := int(strings.size[rows[0]]):
-            source, target = (
-                np.ndarray((len(one) - size + 1,), f"V{size}", one.data, strides=(1,))
-                for one in (strings.data, cells)
-            )
-            target[places[rows]] = source[strings.start[rows]]
+            _windows(cells, size)[places[rows]] = _windows(strings.data, size)[strings.start[rows]]
+
+
+def _windows(data: NDArray[np.uint8], size: int) -> NDArray[Any]:
+    """A view with an item of `size` bytes that starts at each byte."""
+    return np.ndarray((len(data) - size + 1,), f"V{size}", data.data, strides=(1,))
 
 
 def _leaves(cells: NDArray[np.uint8], bounds: IntArray) -> tuple[list[bytes], list[int]]:

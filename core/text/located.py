@@ -32,6 +32,7 @@ _MOST_TITLE_LINES = 100
 # Two spellings of one place agree to about ten metres.
 _SAME_DEG, _SAME_M = 2e-4, 10.0
 WANTED_COLUMNS = "columns named latitude and longitude, x and y, or WKT"
+_BLOCK_ROWS = 4096
 
 
 @dataclass(frozen=True)
@@ -96,19 +97,19 @@ def located_rows(
     """The rows under the one that names the coordinate columns. Blank ones are skipped."""
     names, rest = _header(title, iter(records), named)
     lines, cells, width = array("q"), CellValues(), len(names)
-    for line, record in rest:
-        row = trimmed(record)
-        if not row:
-            continue
-        if len(row) > width:
-            raise InputError(
-                f"Line {line} of {title} has {len(row)} values under {width} column names; name "
-                "every column, and put quotes round values that hold the separator."
-            )
-        lines.append(line)
-        cells.add(row + [""] * (width - len(row)))
-        if len(lines) > limits.FEATURES.most:
-            limits.FEATURES.check(len(lines), f"the first part of {title}")
+    rest = iter(rest)
+    while block := list(islice(rest, _BLOCK_ROWS)):
+        numbers, rows = zip(*block)
+        is_even = set(map(len, rows)) == {width}
+        columns = [list(map(str.strip, one)) for one in zip(*rows)] if is_even else []
+        if any(map(all, columns)):  # No row is ragged or blank.
+            lines.extend(numbers)
+            cells.add_columns(columns)
+        else:
+            for line, row in _filled_rows(title, block, width):
+                lines.append(line)
+                cells.add(row)
+        limits.FEATURES.check(len(lines), f"the first part of {title}")
     table = Attributes(Origin(title, names, "line"), np.array(lines), cells, np.arange(len(lines)))
     found = Locators(named.x, named.y, "", False) if named.among(names) else Locators.among(names)
     if not (found and found.x and found.y):
@@ -117,6 +118,18 @@ def located_rows(
     mark = "" if found.are_degrees else thousands_mark(table, found.x, found.y)
     commas = (mark == "." or None) if mark else table.has_decimal_commas(found.x)
     return replace(table, origin=replace(table.origin, decimal_comma=commas))
+
+
+def _filled_rows(title: str, records: Iterable[Record], width: int) -> Iterator[Record]:
+    for line, record in records:
+        row = trimmed(record)
+        if len(row) > width:
+            raise InputError(
+                f"Line {line} of {title} has {len(row)} values under {width} column names; name "
+                "every column, and put quotes round values that hold the separator."
+            )
+        if row:
+            yield line, row + [""] * (width - len(row))
 
 
 def _header(

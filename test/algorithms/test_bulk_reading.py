@@ -1,16 +1,19 @@
 """Features that are read in bulk, against the same read through QGIS one by one."""
 
+import re
 import sqlite3
+import struct
 from contextlib import closing
 
 import numpy as np
 import pytest
-from osgeo import ogr, osr
+from osgeo import gdal, ogr, osr
 from qgis.core import QgsVectorLayer
 
-from electriplan.algorithms.layers import sources, stored_rows
+from electriplan.algorithms.layers import opening, shapefiles, sources, stored_rows
 from electriplan.core.geometry.simple import simple_shapes
 from electriplan.core.inputs import centres
+from electriplan.core.text import rings
 from support.files import job_of
 from support.qgis import ORIGIN, Log
 
@@ -40,7 +43,7 @@ def geopackage(path, texts):
     crs = osr.SpatialReference()
     crs.ImportFromEPSG(32636)
     file = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    kind = ogr.wkbPoint if texts is POINTS else ogr.wkbMultiPolygon
+    kind = ogr.wkbPoint if texts[0] == POINTS[0] else ogr.wkbMultiPolygon
     layer = file.CreateLayer("homes", crs, kind, ["SPATIAL_INDEX=NO"])
     for name, of in (("kw", ogr.OFTReal), ('a "b"', ogr.OFTString), ("n", ogr.OFTInteger)):
         layer.CreateField(ogr.FieldDefn(name, of))
@@ -78,14 +81,46 @@ def test_bulk_reading_finds_what_single_features_give(tmp_path, monkeypatch, tex
         database.execute("UPDATE homes SET n = 'many', kw = '2.5 kW' WHERE fid = 2")
         if way == "SQLite, then QGIS":
             database.execute('UPDATE homes SET "a ""b""" = CAST(x\'ff\' AS TEXT) WHERE fid = 27')
+    monkeypatch.setattr(stored_rows, "BLOCK_ROWS", 3)
+    assert_read_alike(path, monkeypatch, way)
+
+
+@pytest.mark.parametrize("texts", [OUTLINES, POINTS[:-1]], ids=["outlines", "points"])
+@pytest.mark.parametrize(
+    ("encoding", "way"), [("UTF-8", "disk"), ("CP1252", "disk, then QGIS"), ("UTF-8", "deleted")]
+)
+def test_so_it_does_in_a_shapefile(tmp_path, monkeypatch, texts, encoding, way):
+    path, options = str(tmp_path / "a.shp"), [f"ENCODING={encoding}"]
+    gdal.VectorTranslate(path, geopackage(tmp_path / "a.gpkg", texts), layerCreationOptions=options)
+    if way == "deleted":
+        table = bytearray((tmp_path / "a.dbf").read_bytes())
+        header, record = struct.unpack_from("<HH", table, 8)
+        table[header + 4 * record] = ord("*")
+        (tmp_path / "a.dbf").write_bytes(table)
+    monkeypatch.setattr(shapefiles, "BLOCK_ROWS", 3)
+    assert_read_alike(path, monkeypatch, way)
+
+
+@pytest.mark.parametrize("with_points", [False, True])
+def test_so_it_does_in_a_table_of_shapes(tmp_path, monkeypatch, with_points):
+    texts = [*OUTLINES[:5], *OUTLINES[6:8], "POLYGON ((-1.5 0, 1 0, 1 1.25, -1.5 0))"]
+    texts += ["POLYGON((0 0,1 0,1 1,0 1))", "polygon((0 0,1e-1 0,1 1,0 0))"]
+    place = "32,2," * with_points
+    lines = ["longitude,latitude," * with_points + "n,geometry"]
+    lines += [f'{place}{at},"{text or ""}"' for at, text in enumerate(texts)]
+    (tmp_path / "a.csv").write_text("\n".join([*lines, ",," * with_points + "99,"]))
+    assert_read_alike(str(tmp_path / "a.csv"), monkeypatch, "")
+
+
+def assert_read_alike(path, monkeypatch, way):
     with monkeypatch.context() as patch:
         patch.setattr(centres, "BinarySource", type(None))
+        patch.setattr(rings, "_RING", re.compile("never"))
         wanted, warnings = read(path)
-    monkeypatch.setattr(stored_rows, "BLOCK_ROWS", 3)
-    if way == "SQLite":
+    if way in ("SQLite", "disk"):
         monkeypatch.delattr(sources, "all_features")
     elif way == "QGIS":
-        monkeypatch.setattr(stored_rows.StoredRows, "of", lambda _: None)
+        monkeypatch.setattr(opening, "stored_rows", lambda _: None)
     found, said = read(path)
     assert said == warnings
     assert any("no geometry" in one for one in said)
@@ -93,7 +128,7 @@ def test_bulk_reading_finds_what_single_features_give(tmp_path, monkeypatch, tex
     assert list(found.rows()) == list(wanted.rows())
     assert found.xy == pytest.approx(wanted.xy, abs=1e-6)
     assert found.map_area == pytest.approx(wanted.map_area, nan_ok=True, abs=1e-4)
-    if texts is OUTLINES:
+    if found.footprints or wanted.footprints:
         np.testing.assert_equal(vars(found.footprints), vars(wanted.footprints))
 
 
