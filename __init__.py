@@ -10,6 +10,7 @@ from .compat.finder import install as _install_old_names
 
 if TYPE_CHECKING:
     from .api.cashflow import CashFlowResult, cashflow
+    from .api.report import report
     from .api.result import Result
     from .api.run import ElectriplanWarning, plan
     from .core.errors import ElectriplanError, InputError, OutputError
@@ -27,12 +28,14 @@ __all__ = [
     "cashflow",
     "load_scenario",
     "plan",
+    "report",
 ]
 _MODULES = {
     "Scenario": "core.scenario.model",
     "load_scenario": "core.scenario.files",
     "CashFlowResult": "api.cashflow",
     "cashflow": "api.cashflow",
+    "report": "api.report",
 }
 
 _install_old_names()

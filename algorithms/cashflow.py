@@ -5,10 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..core.choices import TERM_SETTINGS
-from ..core.errors import InputError
 from . import parameters as p
 from .base import Algorithm, Group
-from .layers.destinations import Location
 from .reports import write_page, write_workbook
 
 if TYPE_CHECKING:
@@ -87,22 +85,15 @@ class CashFlow(Algorithm):
 
         from ..core.cashflow.appraisal import appraise
         from ..core.cashflow.terms import chosen_terms, parameter_settings
-        from ..core.planfile.reading import read_plan_file
         from ..core.recost.projects import read_projects
         from ..core.report.pages.cashflow import cash_flow_report, cash_flow_sheets
         from ..core.report.pages.cashflow_words import finding_lines
         from ..core.report.tables.cashflow import CASH_FLOW_LAYERS
         from ..core.scenario.files import load_scenario
-        from .layers.loaded import layers_at
+        from .inputs.saved_plan import saved_plan_file
         from .layers.plan_project import plan_crs
 
-        progress, file = job.progress, read_plan_file(job.value("File", "PLAN").split("|")[0])
-        for layer in layers_at(job.context.project(), Location(file.path)):
-            if layer.isEditable() and layer.isModified():
-                raise InputError(
-                    f"Layer '{layer.name()}' has edits that are not saved; save them and re-cost "
-                    "the plan, or discard them."
-                )
+        progress, file = job.progress, saved_plan_file(job)
         given = load_scenario(job.value("File", "SCENARIO")) if job.is_set("SCENARIO") else None
         settings = parameter_settings(
             {name: job.number(name) for name in TERM_SETTINGS if job.is_set(name)}

@@ -10,6 +10,7 @@ from . import parameters as p
 from .base import Algorithm, Group
 from .inputs import population as inputs
 from .inputs.lists import number_list, read_numbers
+from .reports import write_page
 
 if TYPE_CHECKING:
     from .job import Job
@@ -86,7 +87,7 @@ class ClusterSensitivity(Algorithm):
                     f"MinPts {count:g}: Eps is {knee_m:,.0f} m at the knee of the k-distances, "
                     f"and {even_m:,.0f} m at the mean density."
                 )
-        job.outputs.write_text("REPORT", lambda: sensitivity_report(study, job.warnings, progress))
+        write_page(job, lambda: sensitivity_report(study, job.warnings, progress))
         job.outputs.write_layers(
             {"OUTPUT": lambda: sensitivity_table(study)}, progress.part(0.9, 1)
         )

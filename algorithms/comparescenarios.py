@@ -15,6 +15,7 @@ from .inputs.existing import existing_parameters
 from .inputs.lists import number_list, read_numbers
 from .inputs.scenarios import read_scenarios, scenario_files
 from .inputs.study import study_parameters
+from .reports import write_page
 
 if TYPE_CHECKING:
     from ..core.plan.sweep import Outcome
@@ -138,7 +139,7 @@ class CompareScenarios(Algorithm):
             "RANKING": lambda: ranking_table(result.effects),
         }
         job.outputs.write_layers(layers, progress.part(0.9, 1))
-        job.outputs.write_text("REPORT", lambda: report.sweep_report(result))
+        write_page(job, lambda: report.sweep_report(result))
         return {}
 
 

@@ -15,6 +15,7 @@ from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs import grid as grid_inputs
 from .inputs.villages import demand_parameters, minigrid_parameters, read_villages
+from .reports import write_page
 
 if TYPE_CHECKING:
     from .job import Job
@@ -127,8 +128,8 @@ class GridRouting(Algorithm):
         for line in tables.summary(supply):
             progress.info(line)
         title = _SELECTIONS[selection]
-        job.outputs.write_text(
-            "REPORT",
+        write_page(
+            job,
             lambda: routing_report(router, villages, supply, scenario, title, job.warnings),
         )
         layers = {

@@ -28,6 +28,7 @@ PAGES = {
     "gridrouting": "methods/routing",
     "recost": "planfile",
     "cashflow": "methods/cashflow",
+    "report": "report",
     "exportplan": "export",
 }
 """Each algorithm's page. There are no anchors, since Windows drops them from a file's URL."""

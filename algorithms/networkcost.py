@@ -8,6 +8,7 @@ from ..core.arrays import NONE
 from . import parameters as p
 from .base import Algorithm, Group
 from .inputs.groups import grouped_consumers, read_groups
+from .reports import write_page
 
 if TYPE_CHECKING:
     from .job import Job
@@ -98,7 +99,5 @@ class NetworkCost(Algorithm):
         }
         job.outputs.write_layers(layers, progress.part(0.9, 1))
         currency = scenario.finance.currency
-        job.outputs.write_text(
-            "REPORT", lambda: tables.estimate_report(estimator, check, currency, job.warnings)
-        )
+        write_page(job, lambda: tables.estimate_report(estimator, check, currency, job.warnings))
         return {"COST_YR": float(estimator.cost_yr.sum())}

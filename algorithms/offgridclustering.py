@@ -13,6 +13,7 @@ from . import shared_parameters as shared
 from .base import Algorithm, Group
 from .inputs.demand import consumer_parameters
 from .inputs.resources import resource_parameters
+from .reports import write_page
 
 if TYPE_CHECKING:
     from .job import Job
@@ -117,9 +118,7 @@ class OffgridClustering(Algorithm):
             progress.info(line)
         warn_of_unusual_figures(plan, progress)
         curve = cache(lambda: planner.curve(progress.part(0.85, 0.9)))
-        job.outputs.write_text(
-            "REPORT", lambda: offgrid_report(planner.plans, curve(), job.warnings)
-        )
+        write_page(job, lambda: offgrid_report(planner.plans, curve(), job.warnings))
         layers = {
             "CONSUMERS": lambda: tables.consumer_table(plan),
             "CLUSTERS": lambda: tables.cluster_table(plan),

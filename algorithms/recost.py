@@ -53,7 +53,7 @@ class Recost(Algorithm):
         from ..core.planfile.reading import read_plan_file
         from ..core.recost.run import recost
         from ..core.report.field_check import warn_of_unusual_figures
-        from ..core.report.pages.plan import workbook_tables
+        from ..core.report.pages.workbook import workbook_tables
         from ..core.report.summary import summary_lines
         from .layers.loaded import layers_at
         from .layers.plan_project import plan_crs

@@ -16,6 +16,7 @@ from .inputs.resources import (
     weather_column_parameters,
     wind_file,
 )
+from .reports import write_page
 
 if TYPE_CHECKING:
     from ..core.supply.single import SizedSystem
@@ -146,7 +147,7 @@ class SizeSystem(Algorithm):
             "COMPONENTS": lambda: component_table(sized),
         }
         job.outputs.write_layers(tables, progress.part(0.9, 1))
-        job.outputs.write_text("REPORT", lambda: system_report(sized, job.warnings))
+        write_page(job, lambda: system_report(sized, job.warnings))
         return numbers
 
 

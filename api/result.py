@@ -23,6 +23,7 @@ from ..core.report.tables.plan_layers import PLAN_LAYERS, layer_slices
 from ..core.scenario.model import Scenario
 from ..core.supply.option import Mode
 from ..core.text.attributes import Attributes
+from ..core.text.language import in_language
 from ..core.text.writing import write_csv
 
 Columns = dict[str, NDArray[Any]]
@@ -53,8 +54,8 @@ class Result:
     ) -> None:
         self._plan, self._passed, self._inputs = plan, passed, inputs
         self.total_cost_yr = plan.total_cost_yr
-        self.cash_cost_yr = float(plan.consumer_cost.cash_yr.sum())
-        self.investment = float(plan.consumer_cost.investment.sum())
+        self.cash_cost_yr = plan.cash_cost_yr
+        self.investment = plan.investment
         self.tables: Mapping[str, Columns] = _Tables(self)
         self.crs, self.warnings = crs, warnings
         self.scenario: Scenario = plan.scenario
@@ -71,24 +72,33 @@ class Result:
         """The totals, a sentence a line."""
         return "\n".join(summary_lines(self._plan))
 
-    def to_file(self, path: str | PathLike[str], progress: Progress = SILENT) -> None:
-        """Write the plan file (.gpkg) or the report (.html), whole or not at all."""
+    def to_file(
+        self, path: str | PathLike[str], progress: Progress = SILENT, language: str | None = None
+    ) -> None:
+        """Write the plan file (.gpkg) or the report (.html), whole or not at all.
+
+        The report's `language` is "en", "fr" or "es"; with None it is the locale's.
+        """
         path = Path(path).expanduser()
         name = prepare_file(path, self._inputs)
         if name == "PLAN":
             write_plan_file(path, self._plan, self.crs, self._passed, progress.stage(Stage.WRITING))
         else:
-            self._write({name: path}, progress.stage(Stage.REPORTING))
+            self._write({name: path}, progress.stage(Stage.REPORTING), language)
 
-    def to_folder(self, folder: str | PathLike[str], progress: Progress = SILENT) -> None:
+    def to_folder(
+        self, folder: str | PathLike[str], progress: Progress = SILENT, language: str | None = None
+    ) -> None:
         """Write each table as a CSV file beside report.html. They appear together or not at all."""
         folder = Path(folder).expanduser()
         prepare_folder(folder, self._inputs)
         self._write(
-            {name: folder / file for name, file in _FOLDER.items()}, progress.stage(Stage.WRITING)
+            {name: folder / file for name, file in _FOLDER.items()},
+            progress.stage(Stage.WRITING),
+            language,
         )
 
-    def _write(self, paths: dict[str, Path], progress: Progress) -> None:
+    def _write(self, paths: dict[str, Path], progress: Progress, language: str | None) -> None:
         staging = Staging()
         try:
             for done, (name, path) in enumerate(paths.items()):
@@ -96,7 +106,8 @@ class Result:
                 staged = staging.stage(name, path)
                 with writing(name, path):
                     if name == "REPORT":
-                        html = plan_report(self._plan, self.warnings, None, part)
+                        with in_language(language):
+                            html = plan_report(self._plan, self.warnings, None, part)
                         staged.write_text(html, "utf-8", "replace")
                     else:
                         names, blocks = self._flat(name, part)

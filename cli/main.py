@@ -14,9 +14,10 @@ from ..api.terminal import Terminal
 from ..core.errors import ElectriplanError
 from ..core.geometry.shapes import Kind
 from ..core.plan.model import Method
-from . import cashflow
+from . import cashflow, report
 from .options import FAILED, INTERRUPTED, add_shared_flags
 
+_COMMANDS = {"cashflow": cashflow.main, "report": report.main}
 # By group: each flag, what it takes, and its help.
 _FLAGS = {
     "buildings": (
@@ -91,8 +92,8 @@ class Flags(Arguments):
 def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     # A layer of buildings may have that very name.
-    if words and words[0] == "cashflow" and not Path("cashflow").is_file():
-        return cashflow.main(words[1:])
+    if words and words[0] in _COMMANDS and not Path(words[0]).is_file():
+        return _COMMANDS[words[0]](words[1:])
     parser, terminal = _parser(), Terminal(sys.stderr)
     given = parser.parse_intermixed_args(words)
     if not (given.buildings or given.population):
@@ -105,7 +106,8 @@ def main(words: Sequence[str] | None = None) -> int:
         prepare(output, [])
         flags = Flags(vars(given), progress.part(0, 0.8))
         with planned(flags, terminal.warnings, lambda: prepare(output, flags.files)) as result:
-            (result.to_file if is_file else result.to_folder)(output, progress.part(0.8, 1))
+            write = result.to_file if is_file else result.to_folder
+            write(output, progress.part(0.8, 1), given.language)
     except ElectriplanError as error:
         terminal.say(f"Error: {error}")
         return FAILED
@@ -125,7 +127,8 @@ def _parser() -> argparse.ArgumentParser:
         "stand-alone systems. A layer is a GIS file, as FILE or 'FILE|layername=NAME', or a table "
         "with columns named latitude and longitude, x and y, or WKT. All but text tables need "
         "the extra electriplan[geo].",
-        epilog="For a plan's tariff and subsidy, see: electriplan cashflow --help",
+        epilog="For a plan file's tariff and subsidy, see electriplan cashflow --help; for its "
+        "report, electriplan report --help.",
     )
     add = parser.add_argument
     add("buildings", nargs="?", help="a layer with a point or a footprint for each consumer")

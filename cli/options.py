@@ -1,4 +1,4 @@
-"""The flags and exit codes that both commands have."""
+"""The flags and exit codes that the commands share."""
 
 from __future__ import annotations
 

@@ -92,6 +92,7 @@ def _requests(folder: Path) -> dict[str, dict[str, Any]]:
         **requests,
         "cashflow": {"PLAN": plan},
         "recost": {"PLAN": plan},
+        "report": {"PLAN": plan},
         "exportplan": {"PLAN": plan, "OUTPUT": "TEMPORARY_OUTPUT"},
         "costsurface": {"ELEVATION": slope, "POPULATION": slope, "OUTPUT": "TEMPORARY_OUTPUT"},
         "hydropotential": {"ELEVATION": slope, "RIVERS": river, "FLOW_FIELD": "flow"},

@@ -32,6 +32,7 @@ from ...core.report.pages.comparison import (
 )
 from ...core.scenario.model import Scenario
 from ..job import Job
+from ..reports import write_page
 
 
 def execute(job: Job) -> dict[str, Any]:
@@ -55,7 +56,7 @@ def execute(job: Job) -> dict[str, Any]:
             first_power_w = power_w
     table = comparison_table(mean_trials(runs), first_power_w)
     currency = scenario.finance.currency
-    job.outputs.write_text("REPORT", lambda: comparison_report(table, currency, job.warnings, runs))
+    write_page(job, lambda: comparison_report(table, currency, job.warnings, runs))
     tables = {
         "OUTPUT": lambda: table,
         "RUN_TABLE": lambda: run_table(runs),

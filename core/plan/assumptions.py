@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..progress import SILENT, Progress
@@ -11,6 +11,7 @@ from ..scenario.declare import Setting
 from ..scenario.keys import by_section
 from ..scenario.model import Scenario
 from ..scenario.prices import has_prices
+from ..text.language import tr
 from .model import Study
 from .sweep import DEMAND, Case, case_scenario
 
@@ -55,6 +56,16 @@ def ranged_assumptions(
     return found
 
 
+def in_words(assumption: Assumption, scenario: Scenario) -> Assumption:
+    """With its title and unit in the document's language."""
+    key = _HOUSEHOLD_ENERGY if assumption.key == DEMAND else assumption.key
+    for section, settings in by_section(scenario):
+        for one in settings:
+            if one.key == key and (worded := _assumption(section, one, scenario)):
+                return replace(assumption, title=worded.title, unit=worded.unit)
+    return assumption
+
+
 def _idle_sections(study: Study, scenario: Scenario) -> tuple[str, ...]:
     resources = study.resources
     has_wind = scenario.wind.mean_speed_m_s if resources is None else resources.wind_kw_per_kw
@@ -73,14 +84,16 @@ def _assumption(section: str, one: Setting, scenario: Scenario) -> Assumption | 
         return None
     if one.key == _HOUSEHOLD_ENERGY:
         low, high = (round(100 * end / one.value) for end in rules.usual)
-        return Assumption(DEMAND, "Demand of every consumer", "% of that given", 100, low, high)
-    meaning = re.split("[;:]", rules.description)[0]
-    title = f"{section}: {meaning[0].lower()}{meaning[1:]}" if meaning[1].islower() else meaning
+        return Assumption(
+            DEMAND, tr("Demand of every consumer"), tr("% of that given"), 100, low, high
+        )
+    meaning = re.split("[;:]", tr(rules.description))[0].strip()
+    title = f"{tr(section)}: {meaning[0].lower()}{meaning[1:]}" if meaning[1].islower() else meaning
     if isinstance(one.value, tuple):
-        unit = "times their prices"
+        unit = tr("times their prices")
         return Assumption(one.key, title, unit, 1, *rules.usual) if has_prices(one) else None
     low, high = (
         float(f"{end * finance.exchange_rate**rules.is_money:.12g}") for end in rules.usual
     )
-    unit = rules.unit.replace("¤", finance.currency)
+    unit = rules.unit.replace("/yr", f"/{tr('yr')}").replace("¤", finance.currency)
     return Assumption(one.key, title, unit, one.value, low, high)

@@ -10,6 +10,7 @@ from ..plan.existing.model import DENSIFY
 from ..plan.model import Plan
 from ..progress import Progress
 from ..scenario.finance import Finance
+from ..text.language import noted
 from .summary import Totals, by_mode
 
 
@@ -26,7 +27,9 @@ class FieldCheck:
 
     @property
     def verdict(self) -> str:
-        return "below" if self.value < self.low else "above" if self.value > self.high else "within"
+        if self.value < self.low:
+            return noted("below")
+        return noted("above") if self.value > self.high else noted("within")
 
 
 def field_checks(modes: Sequence[Totals], finance: Finance) -> list[FieldCheck]:
@@ -36,45 +39,47 @@ def field_checks(modes: Sequence[Totals], finance: Finance) -> list[FieldCheck]:
     if grid.consumers:
         checks.append(
             FieldCheck(
-                "Investment a grid connection",
+                noted("Investment a grid connection"),
                 currency,
                 grid.investment_each,
                 1500 * rate,
                 3500 * rate,
-                "AMDA (2020): from 1,500 dollars for rural utilities, and often thousands more",
+                noted(
+                    "AMDA (2020): from 1,500 dollars for rural utilities, and often thousands more"
+                ),
             )
         )
     if minigrid.consumers:
         checks.append(
             FieldCheck(
-                "Investment a mini-grid connection",
+                noted("Investment a mini-grid connection"),
                 currency,
                 minigrid.investment_each,
                 730 * rate,
                 1850 * rate,
-                "AMDA (2020): 733 dollars on average, after a fall of 60% since 2015",
+                noted("AMDA (2020): 733 dollars on average, after a fall of 60% since 2015"),
             )
         )
     if networked:
         checks.append(
             FieldCheck(
-                "LV line a consumer, with service drops",
+                noted("LV line a consumer, with service drops"),
                 "m",
                 1000 * (grid.lv_km + minigrid.lv_km) / networked,
                 17,
                 47,
-                "Villages designed by Offgridplanner (17), Renewvia (30) and 1PWR (47)",
+                noted("Villages designed by Offgridplanner (17), Renewvia (30) and 1PWR (47)"),
             )
         )
     if grid.systems:
         checks.append(
             FieldCheck(
-                "Consumers a transformer",
+                noted("Consumers a transformer"),
                 "",
                 grid.consumers / grid.systems,
                 20,
                 300,
-                "OnSSET allows 95 to 300 at most; the least is our own assumption",
+                noted("OnSSET allows 95 to 300 at most; the least is our own assumption"),
             )
         )
     return checks

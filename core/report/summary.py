@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from ..plan.accounts import Accounts, accounts
 from ..plan.model import Plan
 from ..supply.option import Mode
 from ..supply.systems import Systems
+from ..text.language import in_language, number, tr
 from .palette import MODE_TITLES
 from .table import Column, Table
-
-_WORDS = {"pv": "PV", "minigrid": "mini-grid", "standalone": "stand-alone"}
+from .vocabulary import option_words
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Totals:
     """Summed into one entry."""
     components_yr: dict[str, float]
     annuity: float = math.nan
+    option: str = ""
+    """The name of their supply option, where they have one."""
 
     @classmethod
     def of(cls, title: str, books: Accounts, rows: BoolArray) -> Totals:
@@ -51,6 +53,11 @@ class Totals:
             components_yr=books.components_yr(rows),
             annuity=books.annuity,
         )
+
+    @property
+    def words(self) -> str:
+        """The title in the document's language."""
+        return option_words(self.option) if self.option else tr(self.title)
 
     @property
     def lcoe(self) -> float:
@@ -94,11 +101,9 @@ def _per(amount: float, count: float) -> float:
 
 
 def option_title(name: str) -> str:
-    """Such as "Mini-grid, PV-diesel" for minigrid_pv_diesel."""
-    first, *rest = (_WORDS.get(word, word) for word in name.removesuffix("_linked").split("_"))
-    joint = ", " if first in _WORDS.values() else " "
-    title = joint.join(filter(None, [first.capitalize(), "-".join(rest)]))
-    return title + (", linked" if name.endswith("_linked") else "")
+    """Such as "Mini-grid, PV-diesel" for minigrid_pv_diesel, in English."""
+    with in_language("en"):
+        return option_words(name)
 
 
 def by_mode(books: Accounts, rows: BoolArray | bool = True) -> list[Totals]:
@@ -113,9 +118,34 @@ def by_option(books: Accounts, rows: BoolArray | bool = True) -> list[Totals]:
     rows = np.ones(len(books.mode), dtype=bool) & rows
     used = sorted(set(zip(books.mode[rows].tolist(), books.option[rows].tolist())))
     found = [
-        Totals.of(option_title(name), books, rows & (books.option == name)) for _, name in used
+        replace(Totals.of(option_title(name), books, rows & (books.option == name)), option=name)
+        for _, name in used
     ]
     return [*found, Totals.of("All", books, rows)]
+
+
+def headline_figures(whole: Totals, currency: str) -> list[tuple[str, str]]:
+    """The five figures to quote, each with its meaning, in the document's language."""
+    return [
+        (_rounded(whole.consumers), tr("consumers")),
+        (_rounded(whole.investment), tr("{currency} to invest", currency=currency)),
+        (_rounded(whole.investment_each), tr("{currency} a connection", currency=currency)),
+        (_rounded(whole.cash_kwh, 3), tr("{currency} of cash a kWh served", currency=currency)),
+        (_rounded(whole.net_present_cost), tr("{currency} of net present cost", currency=currency)),
+    ]
+
+
+def _rounded(amount: float, decimals: int = 0) -> str:
+    """Short enough for a fifth of a page in any currency."""
+    words = (
+        (1e12, tr("{amount} trillion")),
+        (1e9, tr("{amount} billion")),
+        (1e6, tr("{amount} million")),
+    )
+    for size, text in words:
+        if amount >= size:
+            return text.format(amount=number(amount / size, 2 if amount < 10 * size else 1))
+    return number(amount, decimals if amount < 100 else 0)
 
 
 def summary_table(plan: Plan) -> Table:
@@ -152,7 +182,7 @@ def component_table(plan: Plan) -> Table:
     return Table(
         [Column("component", "Component", np.array(list(totals[0].components_yr)))]
         + [
-            Column(name, row.title, np.array(list(row.components_yr.values())))
+            Column(name, row.title, np.array(list(row.components_yr.values())), "¤")
             for name, row in zip(names, totals)
         ]
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Callable
 
 from ..text.language import noted, tr
+from ..text.messages import translated_message
 from .palette import MODE_TITLES
 
 MACHINE_TRANSLATED = noted(
@@ -55,6 +56,24 @@ BILL_WORDS = (
     *("single-phase", "stand-alone", "between mini-grids", "as an upgrade", "each", "site"),
 )
 """What a bill's types and units are made of, beside its items and the catalogues' names."""
+EDIT_WORDS = (
+    *(
+        f"{who} {done}"
+        for who in ("{0} consumers", "consumers {0}", "consumer {0}")
+        for done in (
+            *("added", "deleted", "moved", "given another class", "given another demand"),
+            *("put in cluster {1}", "made stand-alone"),
+        )
+    ),
+    *(
+        f"cluster {{0}} {done}"
+        for done in ("split off", "is no more", "is new", "forced to {1}", "no longer forced")
+    ),
+    *("site of cluster {0} moved", "site of cluster {0} chosen afresh"),
+    *("its cheapest supply changed", "All others, under the new scenario"),
+    "All others, through the MV lines, plants and water that they share",
+)
+"""The patterns of what re-costing says of an edit."""
 
 
 def mode_words(mode: str) -> str:
@@ -80,6 +99,7 @@ def _each(words: Callable[[str], str]) -> Callable[[str], str]:
 CODED_FIELDS: dict[str, Callable[[str], str]] = {
     "mode": mode_words,
     "item": item_words,
+    "edit": lambda text: "; ".join(map(translated_message, text.split("; "))),
     **dict.fromkeys(("option", "before", "after"), _each(option_words)),
     **dict.fromkeys(("name", "unit"), _each(tr)),
 }

@@ -19,7 +19,9 @@ _MONEY_FIELDS = {
     **dict.fromkeys(("lcoe", "cash_kwh"), "¤/kWh"),
     **dict.fromkeys(("invest", "invest_con", "cost_conn", "budget", "npc", "cost_npv"), "¤"),
     **dict.fromkeys(("cost_yr", "cash_yr", "unmet_yr", "capex_yr", "opex_yr", "network_yr"), "¤"),
-    **dict.fromkeys(("cost", "unit_price", "change_yr"), "¤"),
+    **dict.fromkeys(
+        ("cost", "unit_price", "before_yr", "after_yr", "change_yr", "change_inv"), "¤"
+    ),
 }
 """The fields that hold money in every layer, and so need no `Column.unit`."""
 
@@ -52,7 +54,7 @@ def write_xlsx(
     notes += [
         tr("Hidden sheets repeat the tables under their fields' names, for programs.")
     ] * bool(hidden)
-    about = np.array([*((tr("All"), note, "") for note in notes), *fields])
+    about = np.array([*(("", note, "") for note in notes), *fields])
     headers = (tr("Sheet"), tr("Column or note"), tr("Field"))
     title = tr("About") if language() == "en" else tr("About (machine translation)")
     shown.append(Sheet(title, list(map(SheetColumn, headers, about.T))))

@@ -10,7 +10,7 @@ from shapely.geometry import LineString, MultiLineString, Point
 from shapely.ops import unary_union
 from shapely.prepared import prep
 
-from electriplan.core.report.pages.plan import workbook_tables
+from electriplan.core.report.pages.workbook import workbook_tables
 from electriplan.core.report.tables import plan as plan_tables
 
 from .cashflow import assert_cash_flows_reconcile

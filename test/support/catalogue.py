@@ -38,6 +38,7 @@ WITHOUT_PLACES = {
     "hydropotential",
     "loadprofile",
     "recost",
+    "report",
     "sizesystem",
 }
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from electriplan.algorithms.reports import as_pdf
+from electriplan.algorithms.layers.pdf_text import as_pdf
 from electriplan.core.planfile.writing import write_plan_file
 from support.catalogue import homes
 from support.files import saved

@@ -14,7 +14,7 @@ from ...progress import SILENT, Progress
 from ...supply.option import Mode
 from ...text.language import noted, number, tr
 from ..plots.cashflow import cash_flow_chart, subsidy_map, tariff_chart
-from ..plots.plan import as_image
+from ..plots.figures import as_image
 from ..table import Column, Table
 from ..tables import cashflow as tables
 from ..vocabulary import mode_words, option_words

@@ -11,15 +11,16 @@ from ...arrays import FloatArray, IntArray
 from ...clustering.comparison import Trial, sum_of_ranks
 from ...clustering.significance import FEWEST_RUNS, rank_correlation, significance
 from ...clustering.variants import VARIANTS, Explorer
+from ...text.language import noted, tr
 from ..plots.figures import inline_svg, new_plot
 from ..table import Column, Table
 from .rendering import render
 
 _STATISTICS = {"max": "Most", "mean": "Mean", "min": "Least"}
 _MEASURES = {
-    "valid": "Valid clusters",
-    "cost_yr": "Total cost a year",
-    "time_s": "Time with costing (s)",
+    "valid": noted("Valid clusters"),
+    "cost_yr": noted("Total cost a year"),
+    "time_s": noted("Time with costing (s)"),
 }
 
 
@@ -127,11 +128,13 @@ def comparison_report(
     table: Table, currency: str, warnings: Sequence[str] = (), runs: Sequence[Sequence[Trial]] = ()
 ) -> str:
     tests = _rows(significance_table(runs)) if runs else []
-    axes = new_plot("Time to cluster and cost (s)", f"Total cost ({currency} a year)")
+    axes = new_plot(
+        tr("Time to cluster and cost (s)"), tr("Cost ({currency} a year)", currency=currency)
+    )
     for name, method, time_s, cost_yr, marker in zip(
         *(table[name] for name in ("variant", "method", "time_s", "cost_yr")), "osD^vPX"
     ):
-        axes.plot(time_s, cost_yr, marker, markersize=8, alpha=0.85, label=f"{name}: {method}")
+        axes.plot(time_s, cost_yr, marker, markersize=8, alpha=0.85, label=f"{name}: {tr(method)}")
     axes.set_xlim(0, 1.08 * table["time_s"].max() or 1)
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

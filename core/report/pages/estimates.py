@@ -12,6 +12,7 @@ from ...geometry.shapes import Shapes
 from ...lv.estimator.check import TOLERANCE_PCT, Check, absolute_errors_yr, share_within_pct
 from ...lv.estimator.metrics import LABELS
 from ...lv.estimator.model import Estimator, Model
+from ...text.language import percent, tr
 from ..plots.figures import inline_svg, new_plot
 from ..table import Column, Table
 from .rendering import render
@@ -68,7 +69,7 @@ def estimate_report(
     estimator: Estimator, check: Check, currency: str, warnings: Sequence[str] = ()
 ) -> str:
     """The errors beside those of the MST alone, and each model's terms and levels."""
-    errors = {"Estimator": check.error_pct, "MST alone": check.mst_error_pct}
+    errors = {tr("Estimator"): check.error_pct, tr("MST alone"): check.mst_error_pct}
     errors = {name: np.sort(np.abs(one[np.isfinite(one)])) for name, one in errors.items()}
     return render(
         "estimates.html",
@@ -95,7 +96,7 @@ def estimate_report(
 
 
 def _cumulative_plot(errors: dict[str, FloatArray], label: str) -> Any:
-    axes = new_plot(label, "Networks with a smaller error (%)")
+    axes = new_plot(label, tr("Networks with a smaller error (%)"))
     for name, error in errors.items():
         share_pct = np.linspace(0, 100, len(error) + 1)
         axes.step(np.append(0, np.sort(error)), share_pct, where="post", label=name)
@@ -106,7 +107,7 @@ def _cumulative_plot(errors: dict[str, FloatArray], label: str) -> Any:
 
 def _error_plot(errors: dict[str, FloatArray]) -> Any:
     """The paper's figure 10."""
-    axes = _cumulative_plot(errors, "Error of the estimate (%)")
+    axes = _cumulative_plot(errors, tr("Error of the estimate (%)"))
     axes.axvline(TOLERANCE_PCT, color="#999999", linestyle="--", linewidth=1)
     widest_pct = max(one[-1] for one in errors.values())
     axes.set_xlim(0, np.clip(widest_pct, 1.5 * TOLERANCE_PCT, 100))
@@ -115,8 +116,10 @@ def _error_plot(errors: dict[str, FloatArray]) -> Any:
 
 def _absolute_plot(estimator: Estimator, check: Check, currency: str) -> Any:
     """The paper's figure 11."""
-    errors = dict(zip(("Estimator", "MST alone"), absolute_errors_yr(estimator, check)))
-    axes = _cumulative_plot(errors, f"Error of the estimate ({currency} a year)")
+    errors = dict(zip((tr("Estimator"), tr("MST alone")), absolute_errors_yr(estimator, check)))
+    axes = _cumulative_plot(
+        errors, tr("Error of the estimate ({currency} a year)", currency=currency)
+    )
     # One very large network would squeeze all the others against the axis.
     axes.set_xlim(0, max(np.quantile(one, 0.99) for one in errors.values()) or 1)
     axes.xaxis.set_major_formatter("{x:,g}")
@@ -125,12 +128,16 @@ def _absolute_plot(estimator: Estimator, check: Check, currency: str) -> Any:
 
 def _medoid_plot(model: Model, currency: str) -> Any:
     """The paper's figure 7, for one model."""
-    axes = new_plot("Representative networks", f"Sum of distances ({currency})", (7.5, 2.8))
+    axes = new_plot(
+        tr("Representative networks"),
+        tr("Sum of distances ({currency})", currency=currency),
+        (7.5, 2.8),
+    )
     counts, sums = list(model.distance_sums), list(model.distance_sums.values())
-    axes.plot(counts, sums, "o-", label="Tried, with the gain on the step before")
-    axes.plot(counts[-1], sums[-1], "D", markersize=9, label="Taken")
+    axes.plot(counts, sums, "o-", label=tr("Tried, with the gain on the step before"))
+    axes.plot(counts[-1], sums[-1], "D", markersize=9, label=tr("Taken"))
     for count, total, before in zip(counts[1:], sums[1:], sums):
-        gain = f"{1 - total / before:.0%}"
+        gain = percent(100 * (1 - total / before), 0)
         axes.annotate(gain, (count, total), (0, 9), textcoords="offset points", ha="center")
     axes.set(xticks=counts, ylim=(0, 1.2 * max(sums)))
     axes.yaxis.set_major_formatter("{x:,.0f}")

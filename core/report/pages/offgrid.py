@@ -14,6 +14,7 @@ from ...plan.model import Plan
 from ...plan.offgrid_methods import OffgridMethod
 from ...plan.search.published import Curve
 from ...supply.option import Mode
+from ...text.language import tr
 from ..field_check import plan_checks
 from ..plots.figures import inline_svg, new_plot
 from ..summary import by_mode as totals_by_mode
@@ -39,12 +40,7 @@ def cost_table(plan: Plan) -> Table:
     )
     capex_yr = by_mode(books.generation.capex_yr + network_yr)
     unserved_yr, cost_yr = by_mode(books.generation.unserved_yr), by_mode(books.cost.cost_yr)
-    costs = (
-        ("capex", "CAPEX", capex_yr),
-        ("opex", "OPEX", np.maximum(cost_yr - capex_yr - unserved_yr, 0)),
-        ("cnse", "Cost of unserved energy", unserved_yr),
-        ("cost", "Final cost", cost_yr),
-    )
+    opex_yr = np.maximum(cost_yr - capex_yr - unserved_yr, 0)
     consumers, wanted_kwh_yr = by_mode(books.consumers), by_mode(books.energy_kwh_yr)
     unmet_kwh_yr = by_mode(books.generation.unserved_kwh_yr)
     served_kwh_yr = wanted_kwh_yr - unmet_kwh_yr
@@ -53,11 +49,18 @@ def cost_table(plan: Plan) -> Table:
             Column("mode", "Supply", np.array(["minigrid", "standalone", "all"])),
             Column("consumers", "Consumers", consumers.astype(np.int64)),
             Column("share", "Share of the consumers", consumers / consumers[-1]),
-            *(
-                Column(f"{name}_cons", f"{title} a consumer and year", ratio(values, consumers))
-                for name, title, values in costs
+            Column("capex_cons", "CAPEX a consumer and year", ratio(capex_yr, consumers)),
+            Column("opex_cons", "OPEX a consumer and year", ratio(opex_yr, consumers)),
+            Column(
+                "cnse_cons",
+                "Cost of unserved energy a consumer and year",
+                ratio(unserved_yr, consumers),
             ),
-            *(Column(f"{name}_yr", f"{title} a year", values) for name, title, values in costs),
+            Column("cost_cons", "Final cost a consumer and year", ratio(cost_yr, consumers)),
+            Column("capex_yr", "CAPEX a year", capex_yr),
+            Column("opex_yr", "OPEX a year", opex_yr),
+            Column("cnse_yr", "Cost of unserved energy a year", unserved_yr),
+            Column("cost_yr", "Final cost a year", cost_yr),
             Column("unmet_kwh", "Unserved energy (kWh a year)", unmet_kwh_yr),
             Column("served", "Share of the demand served", ratio(served_kwh_yr, wanted_kwh_yr)),
             Column("cost_kwh", "Cost of a kWh served", ratio(cost_yr, served_kwh_yr)),
@@ -77,19 +80,21 @@ def curve_table(curve: Curve) -> Table:
 
 def curve_plot(curve: Curve, plans: dict[OffgridMethod, Plan], currency: str) -> Any:
     """The whole curve, and beside it the last merges, against the designed costs of the `plans`."""
-    whole = new_plot("Merges", f"Estimated cost ({currency} a year)", (9.0, 3.8))
+    whole = new_plot(
+        tr("Merges"), tr("Estimated cost ({currency} a year)", currency=currency), (9.0, 3.8)
+    )
     figure = whole.figure
     places = figure.add_gridspec(1, 2)
     whole.set_subplotspec(places[0])
-    end = figure.add_subplot(places[1], xlabel="The last merges", axisbelow=True)
+    end = figure.add_subplot(places[1], xlabel=tr("The last merges"), axisbelow=True)
     end.grid(color="#e4e4e4")
     end.spines[["top", "right"]].set_visible(False)
     turn = int(np.searchsorted(curve.merges, curve.unforced, "right"))
     first = max(min(turn, len(curve.merges) * 24 // 25) - 4, 0)
     for axes, start in ((whole, 0), (end, first)):
         for rows, colour, title in (
-            (slice(start, turn), "#0072b2", "Merges of the traditional method"),
-            (slice(turn - 1, None), "#d55e00", "Merges under a cost margin"),
+            (slice(start, turn), "#0072b2", tr("Merges of the traditional method")),
+            (slice(turn - 1, None), "#d55e00", tr("Merges under a cost margin")),
         ):
             if len(curve.merges[rows]) > 1 or rows.stop:
                 axes.plot(curve.merges[rows], curve.cost_yr[rows], color=colour, label=title)
@@ -97,7 +102,10 @@ def curve_plot(curve: Curve, plans: dict[OffgridMethod, Plan], currency: str) ->
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:,.0f}")
     for method, plan in sorted(plans.items(), reverse=True):
-        title, style = f"{METHOD_TITLES[method]}, as designed", ("-", "--", ":")[method]
+        title, style = (
+            tr("{method}, as designed", method=tr(METHOD_TITLES[method])),
+            ("-", "--", ":")[method],
+        )
         end.axhline(plan.total_cost_yr, color="#444", linewidth=1, linestyle=style, label=title)
     end.legend(frameon=False, fontsize="small")
     return figure
@@ -132,7 +140,7 @@ def size_table(plans: dict[OffgridMethod, Plan]) -> Table:
 
 def size_plot(plans: dict[OffgridMethod, Plan]) -> Any:
     """The cumulative share of clusters by their consumers."""
-    axes = new_plot("Consumers in a cluster", "Clusters up to this size (%)", (9.0, 3.4))
+    axes = new_plot(tr("Consumers in a cluster"), tr("Clusters up to this size (%)"), (9.0, 3.4))
     sizes = {method: cluster_sizes(plans[method]) for method in sorted(plans)}
     at = np.arange(min(max(one[-1] for one in sizes.values()) + 2, _LARGE_CLUSTER))
     for method, size in sizes.items():
@@ -142,7 +150,7 @@ def size_plot(plans: dict[OffgridMethod, Plan]) -> Any:
             where="post",
             color=("#009e73", "#d55e00", "#0072b2")[method],
             linestyle=("-", "--", ":")[method],
-            label=METHOD_TITLES[method],
+            label=tr(METHOD_TITLES[method]),
         )
     axes.set_ylim(0, 102)
     axes.xaxis.get_major_locator().set_params(integer=True)

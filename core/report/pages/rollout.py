@@ -9,22 +9,30 @@ import numpy as np
 from ...plan.model import Plan
 from ...plan.rollout.areas import plan_areas
 from ...plan.rollout.schedule import schedule
+from ...text.language import number, tr
+from ..projects import area_words
 from ..table import Table
 from ..tables.areas import area_totals
 from ..tables.rollout import year_table
 
-_MOST_AREAS = 200
+_MOST_AREAS = 30
 
 
 def area_rows(plan: Plan) -> list[dict[str, Any]]:
-    """The areas that have consumers, and then all. Of very many, the cheapest share a row."""
+    """The areas that have consumers by investment, and then all. Of many, the last share a row."""
     if plan.study.areas is None:
         return []
-    area, row = np.unique(plan_areas(plan).consumer, return_inverse=True)
-    is_listed = np.zeros(len(area), dtype=bool)
-    is_listed[np.argsort(-np.bincount(row, plan.consumer_cost.investment))[:_MOST_AREAS]] = True
-    rows = _rows(area_totals(plan, row, area).where(is_listed))
-    sums = {f"{(~is_listed).sum():,} other areas": ~is_listed[row], "All": row >= 0}
+    row, area = plan_areas(plan).consumer, np.arange(len(plan_areas(plan).names))
+    totals = area_totals(plan, row, area)
+    is_left = totals["consumers"] > 0
+    listed = np.flatnonzero(is_left)[np.argsort(-totals["invest"][is_left], kind="stable")]
+    is_left[listed[:_MOST_AREAS]] = False
+    each = _rows(totals)
+    rows = [{**each[at], "area": area_words(each[at]["area"])} for at in listed[:_MOST_AREAS]]
+    sums = {
+        tr("{count} other areas", count=number(is_left.sum())): is_left[row],
+        tr("All"): row >= 0,
+    }
     for title, among in sums.items():
         if among.any():
             rows.append({**_rows(area_totals(plan, among - 1, area[:1]))[0], "area": title})

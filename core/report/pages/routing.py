@@ -13,9 +13,10 @@ from ...arrays import BoolArray, FloatArray, ratio, sum_by_label
 from ...grid.routing.router import Router
 from ...grid.villages import Villages, VillageSupply
 from ...scenario.model import Scenario
+from ...text.language import number, tr
 from ..palette import MODE_COLOURS, MODE_TITLES, MV_COLOUR
-from ..plots.figures import new_plot
-from ..plots.plan import as_image, draw_lines, frame_map
+from ..plots.figures import as_image, new_plot
+from ..plots.maps import draw_lines, frame_map
 from ..tables.villages import summary
 from .rendering import render
 
@@ -61,8 +62,12 @@ def totals_by_mode(supply: VillageSupply, people: FloatArray) -> list[Totals]:
 def length_classes(length_m: FloatArray) -> list[tuple[str, int, float]]:
     """Each class of length, with its segments and their kilometres."""
     bounds, length_km = LENGTH_CLASSES_KM, length_m / 1000
-    between = (f"{low} to {high}" for low, high in zip(bounds, bounds[1:]))
-    titles = [f"Under {bounds[0]}", *between, f"{bounds[-1]} or more"]
+    between = (tr("{low} to {high}", low=low, high=high) for low, high in zip(bounds, bounds[1:]))
+    titles = [
+        tr("Under {bound}", bound=bounds[0]),
+        *between,
+        tr("{bound} or more", bound=bounds[-1]),
+    ]
     label = np.searchsorted(bounds, length_km, "right")
     counts, totals = (
         np.bincount(label, None, len(titles)),
@@ -73,9 +78,9 @@ def length_classes(length_m: FloatArray) -> list[tuple[str, int, float]]:
 
 def length_chart(classes: list[tuple[str, int, float]]) -> Any:
     titles, counts, total_km = zip(*classes)
-    axes = new_plot("Length of a segment (km)", "Segments", (7.5, 3.0))
+    axes = new_plot(tr("Length of a segment (km)"), tr("Segments"), (7.5, 3.0))
     bars = axes.bar(titles, counts, color=MODE_COLOURS["grid"])
-    axes.bar_label(bars, [f"{km:,.1f} km" if km else "" for km in total_km], padding=2)
+    axes.bar_label(bars, [f"{number(km, 1)} km" if km else "" for km in total_km], padding=2)
     axes.margins(y=0.15)
     axes.grid(False, axis="x")
     axes.locator_params("y", integer=True)
@@ -88,17 +93,17 @@ def supply_map(router: Router, supply: VillageSupply) -> Any:
     size = float(np.clip(120 / math.sqrt(len(xy)), 0.8, 7))
     for mode, rows in (("minigrid", ~served), ("grid", served)):
         if rows.any():
-            style = {"color": MODE_COLOURS[mode], "label": MODE_TITLES[mode], "zorder": 3}
+            style = {"color": MODE_COLOURS[mode], "label": tr(MODE_TITLES[mode]), "zorder": 3}
             axes.plot(*xy[rows].T, "o", ms=size, mew=0, **style)
     sources, new = router.sources, supply.extensions.network.segments
     is_point = (sources[:, 0] == sources[:, 1]).all(axis=1)
     links = supply.pools.works.extensions.network.segments
-    draw_lines(axes, router.barriers.segments, "Barrier", color="#a5d5f2", lw=1.5, zorder=1)
-    draw_lines(axes, sources[~is_point], "Existing grid", color="#999999", lw=1.2)
-    draw_lines(axes, new, "New MV line", color=MV_COLOUR, lw=0.7)
-    draw_lines(axes, links, "Mini-grid link", color=MODE_COLOURS["minigrid"], lw=0.9)
+    draw_lines(axes, router.barriers.segments, tr("Barrier"), color="#a5d5f2", lw=1.5, zorder=1)
+    draw_lines(axes, sources[~is_point], tr("Existing grid"), color="#999999", lw=1.2)
+    draw_lines(axes, new, tr("New MV line"), color=MV_COLOUR, lw=0.7)
+    draw_lines(axes, links, tr("Mini-grid link"), color=MODE_COLOURS["minigrid"], lw=0.9)
     if is_point.any():
-        axes.plot(*sources[is_point, 0].T, "s", ms=6, color="#555555", label="Substation")
+        axes.plot(*sources[is_point, 0].T, "s", ms=6, color="#555555", label=tr("Substation"))
     frame_map(axes, np.concatenate([xy, new.reshape(-1, 2)]))
     return axes
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...progress import SILENT, Progress
 from ...settlements.sensitivity import Sensitivity, knee
+from ...text.language import noted, tr, with_marks
 from ..plots.figures import inline_svg, new_plot
 from ..table import Column, Table
 from .rendering import render
@@ -19,10 +20,10 @@ _LEGEND = {"title": "MinPts", "loc": "upper left", "bbox_to_anchor": (1, 1), "fr
 
 def _indicators(study: Sensitivity) -> list[tuple[str, str, FloatArray | IntArray]]:
     return [
-        ("clusters", "Clusters", study.clusters),
-        ("people_pct", "People in clusters (%)", study.people_pct),
-        ("area_pct", "Study area in clusters (%)", study.area_pct),
-        ("people_km2", "People a km² of clustered land", study.people_km2),
+        ("clusters", noted("Clusters"), study.clusters),
+        ("people_pct", noted("People in clusters (%)"), study.people_pct),
+        ("area_pct", noted("Study area in clusters (%)"), study.area_pct),
+        ("people_km2", noted("People a km² of clustered land"), study.people_km2),
     ]
 
 
@@ -60,20 +61,20 @@ def sensitivity_report(
 
 
 def _indicator_plot(study: Sensitivity, label: str, values: FloatArray | IntArray) -> str:
-    axes = new_plot("Eps (m)", label, (4.3, 3.1))
+    axes = new_plot("Eps (m)", tr(label), (4.3, 3.1))
     for count, row in zip(study.min_people, values):
-        axes.plot(study.eps_m, row, marker="o", markersize=4, label=f"{count:g}")
+        axes.plot(study.eps_m, row, marker="o", markersize=4, label=with_marks(f"{count:g}"))
     axes.set_ylim(0, 1.06 * np.nan_to_num(values).max() or 1)
     axes.legend(**_LEGEND)
     return inline_svg(axes.figure)
 
 
 def _distance_plot(study: Sensitivity) -> str:
-    axes = new_plot("Places, from the densest (%)", "Distance that holds MinPts (m)")
+    axes = new_plot(tr("Places, from the densest (%)"), tr("Distance that holds MinPts (m)"))
     for count, rising_m in zip(study.min_people, study.sorted_core_m):
         share_pct = np.linspace(0, 100, len(rising_m))
         drawn = np.linspace(0, len(rising_m) - 1, min(len(rising_m), _CURVE_POINTS)).astype(int)
-        (line,) = axes.plot(share_pct[drawn], rising_m[drawn], label=f"{count:g}")
+        (line,) = axes.plot(share_pct[drawn], rising_m[drawn], label=with_marks(f"{count:g}"))
         if len(rising_m):
             at = knee(rising_m)
             axes.plot(share_pct[at], rising_m[at], "o", color=line.get_color())

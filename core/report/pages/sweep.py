@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...arrays import IntArray
 from ...plan.accounts import accounts
-from ...plan.assumptions import Assumption
+from ...plan.assumptions import Assumption, in_words
 from ...plan.model import Plan
 from ...plan.sweep import Case, Outcome
 from ...supply.option import Mode
+from ...text.language import tr, with_marks
 from ..field_check import field_checks
 from ..palette import MODE_COLOURS, MODE_TITLES
-from ..plots.figures import inline_svg, new_plot
+from ..plots.figures import inline_svg, new_plot, plain
 from ..summary import Totals, by_mode
 from ..table import Column, Table
 from ..tables.clusters import cluster_ids
@@ -133,13 +134,15 @@ def change_table(sweep: Sweep) -> Table:
 def sweep_report(sweep: Sweep) -> str:
     """The cases that only rank an assumption stand in the ranking, and not among the others."""
     listed = [at for at, case in enumerate(sweep.cases) if case not in sweep.ranking_only]
-    finance, effects = sweep.base.scenario.finance, sweep.effects
+    scenario, finance = sweep.base.scenario, sweep.base.scenario.finance
+    effects = [replace(one, assumption=in_words(one.assumption, scenario)) for one in sweep.effects]
     charts = _case_charts(sweep, listed) if len(listed) > 1 else {}
     if effects:
         charts["tornado"] = tornado_chart(effects)
     return render(
         "sweep.html",
         sweep=sweep,
+        cases={at: _case_words(sweep, at) for at in listed},
         listed=listed,
         changed=[(np.flatnonzero(row) + 1).tolist() for row in sweep.changed],
         effects=effects,
@@ -150,18 +153,29 @@ def sweep_report(sweep: Sweep) -> str:
     )
 
 
+def _case_words(sweep: Sweep, at: int) -> str:
+    """A case's title in the document's language. One from a file keeps the file's name."""
+    if not sweep.cases[at]:
+        return sweep.titles[at] if at else tr("As given")
+    parts = (one.rpartition(" ") for one in sweep.titles[at].split(", "))
+    return ", ".join(f"{tr(name)} {with_marks(value)}" for name, _, value in parts)
+
+
 def _case_charts(sweep: Sweep, listed: list[int]) -> dict[str, Any]:
     table, size_in = case_table(sweep), (7.5, 1.2 + 0.26 * len(listed))
     rows, left = -np.arange(len(listed)), np.zeros(len(listed))
-    mix, cost = new_plot("Consumers", "", size_in), new_plot("Cash cost a year", "", size_in)
+    mix, cost = (
+        new_plot(tr("Consumers"), "", size_in),
+        new_plot(tr("Cash cost a year"), "", size_in),
+    )
     for name, title in MODE_TITLES.items():
-        mix.barh(rows, table[name][listed], left=left, color=MODE_COLOURS[name], label=title)
+        mix.barh(rows, table[name][listed], left=left, color=MODE_COLOURS[name], label=tr(title))
         left = left + table[name][listed]
     mix.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
     cost.barh(rows, table["cash_yr"][listed], color="#777777")
     cost.axvline(table["cash_yr"][0], color="k", lw=0.8)
     for axes in (mix, cost):
-        axes.set_yticks(rows, [sweep.titles[at].replace("$", r"\$") for at in listed])
+        axes.set_yticks(rows, [plain(_case_words(sweep, at)) for at in listed])
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.locator_params("x", nbins=4)
     return {"mix": mix.figure, "cost": cost.figure}

@@ -10,18 +10,19 @@ import numpy as np
 from ...supply.design.dispatch import Dispatch
 from ...supply.single import SizedSystem
 from ...supply.systems import CAPEX
+from ...text.language import noted, tr
 from ..plots.figures import COLOURS, inline_svg, new_plot
 from ..table import Column, Table
 from .rendering import render
 
 _WEEK_H = 168
 _MONEY = {
-    "investment": "Investment",
-    "replacement": "Replacement",
-    "om": "O&M",
-    "fuel": "Fuel",
-    "salvage": "Salvage",
-    "npc": "NPC",
+    "investment": noted("Investment"),
+    "replacement": noted("Replacement"),
+    "om": noted("O&M"),
+    "fuel": noted("Fuel"),
+    "salvage": noted("Salvage"),
+    "npc": noted("NPC"),
 }
 
 
@@ -71,26 +72,29 @@ def typical_week(dispatch: Dispatch) -> int:
     return int(np.square(weeks - weeks.mean(axis=1, keepdims=True)).sum(axis=0).argmin())
 
 
-def week_chart(dispatch: Dispatch, week: int) -> Any:
+def week_chart(dispatch: Dispatch, week: int, size_in: tuple[float, float] = (7.5, 3.6)) -> Any:
     """Matplotlib axes, with sources above zero, and charging and spill below it."""
     blue, orange, green, red, pink, sky, black, grey = COLOURS
     d, hours = dispatch, np.arange(week * _WEEK_H, (week + 1) * _WEEK_H + 1)
     above = (
-        ("Hydro", d.hydro_kw, blue),
-        ("Wind", d.wind_kw, sky),
-        ("PV", d.pv_kw, orange),
-        ("Genset", d.diesel_kw, red),
-        ("Battery", np.maximum(d.battery_kw, 0), green),
-        ("Unserved", d.unmet_kw, pink),
+        (tr("Hydro"), d.hydro_kw, blue),
+        (tr("Wind"), d.wind_kw, sky),
+        (tr("PV"), d.pv_kw, orange),
+        (tr("Genset"), d.diesel_kw, red),
+        (tr("Battery"), np.maximum(d.battery_kw, 0), green),
+        (tr("Unserved"), d.unmet_kw, pink),
     )
-    below = (("Charging", np.minimum(d.battery_kw, 0), "#99d8c7"), ("Spilled", -d.spill_kw, grey))
-    axes, day = new_plot("Day of the year", "kW"), hours / 24 + 1
+    below = (
+        (tr("Charging"), np.minimum(d.battery_kw, 0), "#99d8c7"),
+        (tr("Spilled"), -d.spill_kw, grey),
+    )
+    axes, day = new_plot(tr("Day of the year"), "kW", size_in), hours / 24 + 1
     for side in (above, below):
         shown = [(title, kw[hours], colour) for title, kw, colour in side if kw[hours].any()]
         if shown:
             titles, values, colours = zip(*shown)
             axes.stackplot(day, *values, labels=titles, colors=colours, step="post", linewidth=0)
-    axes.step(day, d.load_kw[hours], where="post", color=black, linewidth=1, label="Load")
+    axes.step(day, d.load_kw[hours], where="post", color=black, linewidth=1, label=tr("Load"))
     axes.set_xlim(day[0], day[-1])
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, labelspacing=0.25)
     return axes

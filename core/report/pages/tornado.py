@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from ...plan.assumptions import Assumption
-from ..plots.figures import COLOURS, new_plot
+from ...text.language import tr, with_marks
+from ..plots.figures import COLOURS, new_plot, plain
 from ..summary import Totals
 from ..table import Column, Table
 
@@ -73,11 +74,11 @@ def tornado_chart(effects: Sequence[Effect]) -> Any:
     """The largest of the ranked `effects`, as a figure."""
     shown = effects[:MOST_BARS]
     size_in = (8.5, 1.2 + 0.5 * len(shown))
-    axes = new_plot("Change in the cost a year, with unserved energy (%)", "", size_in)
+    axes = new_plot(tr("Change in the cost a year, with unserved energy (%)"), "", size_in)
     rows, moves_pct = -np.arange(len(shown)), np.array([one.moves_pct for one in shown])
     # Where both ends move the cost the same way, one bar would hide the other.
     is_split = moves_pct.prod(axis=1) > 0
-    for end, (label, shift) in enumerate((("Low end", 0.17), ("High end", -0.17))):
+    for end, (label, shift) in enumerate(((tr("Low end"), 0.17), (tr("High end"), -0.17))):
         heights = np.where(is_split, 0.34, 0.68)
         axes.barh(
             rows + shift * is_split, moves_pct[:, end], heights, color=COLOURS[end], label=label
@@ -92,5 +93,6 @@ def tornado_chart(effects: Sequence[Effect]) -> Any:
 
 def _label(one: Assumption) -> str:
     title = textwrap.fill(one.title, _LABEL_CHARACTERS, max_lines=2, placeholder="…")
-    # Matplotlib would read what lies between dollar signs as mathematics.
-    return f"{title}\n{one.low:,.10g} to {one.high:,.10g} {one.unit}".replace("$", r"\$")
+    low, high = (with_marks(f"{end:,.10g}") for end in (one.low, one.high))
+    ends = tr("{low} to {high}", low=low, high=high)
+    return plain(f"{title}\n{ends} {one.unit}")

@@ -14,8 +14,8 @@ from ...text.language import tr
 from ..palette import MODE_COLOURS, ramp
 from ..table import Table
 from ..vocabulary import mode_words
-from .figures import new_plot
-from .plan import frame_map, plain
+from .figures import new_plot, plain
+from .maps import frame_map
 
 _MOST_NAMES, _MOST_RANKS = 20, 10
 _MOST_IN_FULL = 1e8
