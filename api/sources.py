@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,14 @@ from ..core.geometry.plausible import could_be_degrees
 from ..core.geometry.projection import is_geographic
 from ..core.geometry.shapes import Kind
 from ..core.geometry.wkb import Part, parts_of
-from ..core.inputs.sources import Centre, Source, TableSource
+from ..core.inputs.sources import BinarySource, Centre, Source, TableSource
 from ..core.progress import Progress
 from ..core.text.attributes import Attributes, Origin, as_text
 from ..core.text.cells import CellValues
 from ..core.wording import sentence
 
 _EMPTY_WKB_BYTES = 9
+_BLOCK_ROWS = 4096
 
 
 class _PartsSource(Source):
@@ -59,7 +61,7 @@ class _PartsSource(Source):
         return (*_centroid(geometry), None)
 
 
-class WkbLayer(_PartsSource):
+class WkbLayer(_PartsSource, BinarySource):
     """Rows with a geometry each, as flat well-known binary or None."""
 
     def __init__(
@@ -74,14 +76,21 @@ class WkbLayer(_PartsSource):
         for at, data in enumerate(self._shapes):
             if at % 1024 == 0:
                 progress.step(at / len(known))
-            if data is None or len(data) <= _EMPTY_WKB_BYTES:
-                continue
-            parts = parts_of(data)
-            # An empty point is written as NaN.
-            if not (parts and math.isnan(parts[0][1][0][0, 0])):
+            if (parts := self.from_binary(data or b"")) is not None:
                 known[at] = True
                 yield parts
         self._keep(known, progress)
+
+    def binary_blocks(self, progress: Progress) -> Iterator[Sequence[bytes]]:
+        shapes = iter(self._shapes)
+        for start in range(0, len(self.attributes), _BLOCK_ROWS):
+            progress.step(start / len(self.attributes))
+            yield [one or b"" for one in islice(shapes, _BLOCK_ROWS)]
+
+    def from_binary(self, data: bytes) -> list[Part] | None:
+        parts = parts_of(data) if len(data) > _EMPTY_WKB_BYTES else None
+        # An empty point is written as NaN.
+        return None if parts and math.isnan(parts[0][1][0][0, 0]) else parts
 
 
 class Table(_PartsSource, TableSource):
@@ -114,8 +123,9 @@ def column_rows(
     numbers = np.arange(max(sizes, default=0)) if ids is None else np.asarray(ids, dtype=np.int64)
     limits.FEATURES.check(len(numbers), title)
     cells = CellValues()
-    for row in zip(*map(_values, columns.values())):
-        cells.add(row)
+    values = list(map(_values, columns.values()))
+    for _ in range(0, max(sizes, default=0), _BLOCK_ROWS):
+        cells.add_columns([list(islice(one, _BLOCK_ROWS)) for one in values])
     origin = Origin(title, list(map(str, columns)), noun)
     return Attributes(origin, numbers, cells, np.arange(len(numbers)))
 
@@ -124,7 +134,11 @@ def _values(column: Any) -> Iterator[Any]:
     """Plain Python values, with None for what is missing."""
     if hasattr(column, "isna"):
         column = np.ma.masked_array(column.to_numpy(object), column.isna())
-    for value in column.tolist() if isinstance(column, np.ndarray) else column:
+    if isinstance(column, np.ndarray):
+        # In blocks, since a Python object for each value takes many times the array's memory.
+        blocks = np.split(column, range(_BLOCK_ROWS, len(column), _BLOCK_ROWS))
+        column = chain.from_iterable(block.tolist() for block in blocks)
+    for value in column:
         if isinstance(value, (np.generic, np.ndarray)):
             value = value.tolist()
         if value is None or value != value:

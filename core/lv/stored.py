@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, members_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, combine, inverse_order, members_by_label
 from ..deferred import Deferred
 from ..files.archives import Arrays
 from ..files.spool import Kept
@@ -63,9 +63,12 @@ class StoredDesigns(Deferred, LvDesigns):
     def of_parts(
         cls, label: IntArray, parts: Sequence[tuple[Arrays, Kept]], catalogue: LvCatalogue
     ) -> StoredDesigns:
-        """From each part's `network_totals` and nodes. Networks are numbered in that order."""
+        """From each part's `network_totals` and nodes. `label` counts them in that order."""
         totals = _stacked([one for one, _ in parts])
         totals["part"] = np.repeat(np.arange(len(parts)), [len(one["group"]) for one, _ in parts])
+        order = np.argsort(totals["group"], kind="stable")
+        label = np.append(inverse_order(order), NONE).astype(np.int32)[label]
+        totals = {name: values[order] for name, values in totals.items()}
         return cls._of(label, totals, tuple(nodes for _, nodes in parts), catalogue)
 
     @classmethod
@@ -167,8 +170,8 @@ class StoredDesigns(Deferred, LvDesigns):
 def _as_stored(designs: LvDesigns) -> StoredDesigns:
     if isinstance(designs, StoredDesigns):
         return designs
-    part = network_totals(designs), vars(designs.wiring)
-    return StoredDesigns.of_parts(designs.label, [part], designs.catalogue)
+    totals = {**network_totals(designs), "part": np.zeros(len(designs), dtype=np.int64)}
+    return StoredDesigns._of(designs.label, totals, (vars(designs.wiring),), designs.catalogue)
 
 
 def _stacked(parts: Sequence[Arrays]) -> Arrays:

@@ -42,6 +42,7 @@ class Runner:
     """The numbers of parts solved, and read back from the store, so far."""
     pool: LocalPool | None = None
     """Takes the executor's place in stages that are large enough to share."""
+    _has_workers: bool = field(default=False, init=False)
 
     def map(
         self,
@@ -121,8 +122,11 @@ class Runner:
         return self.store.folder if self.store else None
 
     def _executor(self, sizes: Sequence[int]) -> Executor:
-        is_large = len(sizes) > 1 and sum(sizes) >= FEWEST_FOR_WORKERS
-        return self.pool if self.pool and is_large else self.executor
+        is_worth_it = self._has_workers or sum(sizes) >= FEWEST_FOR_WORKERS
+        if not (self.pool and is_worth_it and len(sizes) > 1):
+            return self.executor
+        self._has_workers = True
+        return self.pool
 
 
 def _starts(sizes: Sequence[int]) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .. import limits
-from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label
+from ..arrays import NONE, BoolArray, FloatArray, IntArray, members_by_label, sum_by_label
 from ..deferred import row_slices
 from ..geometry.graphs import components, occupied_cells
 from ..network.passes import first_by_label
@@ -54,9 +54,26 @@ def split(
     return Split(parts, [seams[depth] for depth in sorted(seams, reverse=True)])
 
 
+def compact_batches(xy: FloatArray, label: IntArray, most: int) -> list[IntArray]:
+    """The labelled points in batches of whole groups that lie together, of at most `most` points.
+
+    A larger group is a batch of its own.
+    """
+    size = np.bincount(label + 1, minlength=1)[1:]
+    used = np.flatnonzero(size)
+    if not len(used):
+        return []
+    centre = np.array([sum_by_label(label, axis, len(size))[used] for axis in xy.T]) / size[used]
+    x, y = np.round(centre, 3)
+    groups = _Pieces(label, used, size[used], np.zeros(len(used), dtype=bool), (x, y))
+    batch = np.full(len(size) + 1, NONE, dtype=np.int32)
+    batch[used] = _halved(groups, most, 0.0)[0]
+    return members_by_label(batch[label])
+
+
 @dataclass(frozen=True)
 class _Pieces:
-    """What no cut divides: an island, or one loose point of an island that is too large."""
+    """What no cut divides: a group, an island, or one loose point of too large an island."""
 
     piece: IntArray
     """Each point's. The other arrays have an entry for each piece."""

@@ -15,7 +15,6 @@ from ..files.archives import Arrays
 from ..files.spool import Kept, Spool
 from ..geometry.barriers import Barriers
 from ..geometry.footprints import Footprints
-from ..geometry.graphs import batches_of_groups
 from ..geometry.plane import Plane
 from ..geometry.segments import NO_SEGMENTS
 from ..lv.catalogue import LvCatalogue
@@ -24,6 +23,7 @@ from ..lv.design import design_networks
 from ..lv.model import LvDesigns
 from ..lv.stored import StoredDesigns, network_totals
 from ..lv.wiring import Wiring
+from ..parallel.splitting import compact_batches
 from ..parallel.workspace import Workspace
 from ..progress import Progress
 from ..scenario.model import Scenario
@@ -123,8 +123,11 @@ def design_parts(
 
     The nodes of several batches wait in the runner's folder.
     """
-    size = max(np.count_nonzero(label != NONE) // _BATCHES, _LEAST_BATCH)
-    parts = batches_of_groups(label, min(size, scenario.parts.most_consumers))
+    count = np.count_nonzero(label != NONE)
+    size = min(max(count // _BATCHES, _LEAST_BATCH), scenario.parts.most_consumers)
+    if len(others):  # Going round lines is slow enough to share even when there is little to do.
+        size = min(size, max(count * 3 // 5, _LEAST_BATCH // 10))
+    parts = compact_batches(study.consumers.xy, label, size)
     task = partial(_design, scenario, study.barriers, study.frame.plane, study.roads, site_xy)
 
     def take(rows: IntArray) -> tuple[Consumers, IntArray, Footprints, FloatArray]:

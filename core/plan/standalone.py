@@ -109,13 +109,15 @@ def standalone_supply(
     choice, row = np.zeros(count, dtype=np.int16), np.zeros(count, dtype=np.int32)
     best: list[FloatArray] = []
     sums: dict[str, FloatArray] = {}
+    last_key = b""
     lowest, highest = np.full(clusters, np.iinfo(choice.dtype).max), np.zeros(clusters, dtype=int)
     # In slices, since a country's consumers under all options would not fit in memory.
     for start in range(0, count, _CONSUMERS_AT_ONCE):
         progress.step(start / count)
         rows = slice(start, start + _CONSUMERS_AT_ONCE)
-        kinds, kind = _alike(combine(itemgetter(rows), consumers), offer)
-        options = _options(kinds, offer)
+        kinds, kind, key = _alike(combine(itemgetter(rows), consumers), offer)
+        if key != last_key:
+            options, last_key = _options(kinds, offer), key
         chosen, values = cheapest(options)[0], {one.name: one.systems.stacked() for one in options}
         least = np.zeros((len(FIELDS), len(kinds)))
         for at, one in enumerate(values.values()):
@@ -140,8 +142,8 @@ def standalone_supply(
     return own, tuple(_option(name, Systems(*one)) for name, one in sums.items())
 
 
-def _alike(consumers: Consumers, offer: SupplyCostTables) -> tuple[Consumers, IntArray]:
-    """One consumer of each kind that `offer` can tell apart, and each consumer's kind."""
+def _alike(consumers: Consumers, offer: SupplyCostTables) -> tuple[Consumers, IntArray, bytes]:
+    """One consumer of each kind that `offer` tells apart, everyone's kind, and the kinds' keys."""
     resources = offer.resources
     maps = (resources.pv_factor, resources.wind_factor, resources.travel_h)
     keys = [consumers.class_index, consumers.power_w, consumers.energy_kwh_yr]
@@ -151,7 +153,12 @@ def _alike(consumers: Consumers, offer: SupplyCostTables) -> tuple[Consumers, In
         if (key != key[0]).any():
             values, place = np.unique(key, return_inverse=True)
             kind = np.unique(kind * len(values) + place, return_inverse=True)[1]
-    return combine(itemgetter(first_by_label(kind, kind.max() + 1)), consumers), kind
+    first = first_by_label(kind, kind.max() + 1)
+    return (
+        combine(itemgetter(first), consumers),
+        kind,
+        np.array([one[first] for one in keys]).tobytes(),
+    )
 
 
 def _options(consumers: Consumers, offer: SupplyCostTables) -> tuple[Option, ...]:

@@ -36,7 +36,7 @@ class PartSearch:
 
     def __init__(self, area: Area, surrogate: LvCostSurrogate, work: Workspace) -> None:
         self.surrogate, self._area, self._runner = surrogate, area, work.runner
-        self._order = inverse_order(area.in_order()[1])
+        self._order = area.order
         """Parts are rows of this, so that the order of the consumers changes no result."""
         scenario, xy = area.offer.scenario, area.consumers.xy.take(self._order, axis=0)
         region, parts = work.regions(self._order), scenario.parts

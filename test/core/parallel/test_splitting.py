@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 from electriplan.core.arrays import NONE, combine
 from electriplan.core.clustering.mgec import mgec
 from electriplan.core.parallel.runner import Runner
-from electriplan.core.parallel.splitting import seam_parts, split
+from electriplan.core.parallel.splitting import compact_batches, seam_parts, split
 from electriplan.core.parallel.workspace import Workspace
 from electriplan.core.plan.model import Method
 from electriplan.core.plan.pipeline import make_plan, plan_groups
@@ -48,6 +48,17 @@ def test_parts_meet_only_at_seams():
     assert np.isin(parted, beside).all()
     assert beside.max() < 600
     assert not split(XY, None, 650, 1000).seams
+
+
+def test_batches_hold_whole_groups_that_lie_together():
+    label = np.where(np.arange(len(XY)) % 9, XY[:, 0] // 100 % 1000, NONE).astype(int)
+    label[600:] = NONE
+    batches = compact_batches(XY, label, 150)
+    assert sorted(np.concatenate(batches)) == np.flatnonzero(label != NONE).tolist()
+    assert max(map(len, batches)) <= 150
+    spans = sorted((XY[rows, 0].min(), XY[rows, 0].max()) for rows in batches)
+    assert (np.diff(np.ravel(spans)) > 0).all()
+    assert compact_batches(XY, np.full(len(XY), NONE), 150) == []
 
 
 def test_a_seam_takes_whole_groups_and_its_lone_points():
