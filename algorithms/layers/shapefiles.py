@@ -87,7 +87,7 @@ def _shapes(file: Any, starts: NDArray[np.int64], sizes: NDArray[np.int64]) -> l
     data = file.read(last - first)
     if len(data) < last - first:
         raise ValueError("The file is cut short.")
-    words = np.ndarray((len(data) + 45,), "<u4", data + bytes(48), strides=(1,))
+    words: NDArray[np.uint32] = np.ndarray((len(data) + 45,), "<u4", data + bytes(48), strides=(1,))
     starts = starts - first
     kind, parts, count = (words[starts + offset].astype(np.int64) for offset in (0, 36, 40))
     shapes: list[bytes | None] = [None] * len(starts)

@@ -42,10 +42,15 @@ class NewLayer:
 
 
 def write_in_bulk(
-    layers: Sequence[NewLayer], frame: Frame | None, progress: Progress, pool: Executor | None
+    layers: Sequence[NewLayer],
+    frame: Frame | None,
+    progress: Progress,
+    pool: Executor | None,
+    first: Callable[[Progress], None] | None = None,
 ) -> list[Table]:
     """Add the layers to their files, in their order. The `pool`'s workers must see the same disk.
 
+    `first` is further work for the copying thread, which would wait for the first layer.
     Returns each layer's table if it came as one slice, and otherwise the `sample_rows` of all.
     """
     stop, samples = threading.Event(), []
@@ -53,10 +58,12 @@ def write_in_bulk(
     sharded = _Sharder(layers, frame, progress.part(0, 0.95)).run(pool or InProcess())
     with ThreadPoolExecutor(1, "electriplan-write") as thread, closing(sharded):
         try:
+            copying = Progress(is_cancelled=stop.is_set)
+            if first:
+                copies.append(thread.submit(first, copying))
             for layer, shards in sharded:
                 samples.append(whole_table(ready(one.sample) for one in shards))
                 fields = layer.fields(samples[-1], sum(one.rows for one in shards))
-                copying = Progress(is_cancelled=stop.is_set)
                 copies.append(thread.submit(_copy, layer, fields, shards, copying))
                 while copies and copies[0].done():
                     copies.popleft().result()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -96,16 +97,9 @@ class StoredPlan:
     row_ids: dict[str, RowIds]
 
 
-def plan_arrays(
-    plan: Plan, choices: Choices, tables: Mapping[str, Table], crs: str
-) -> Iterator[Arrays]:
-    """All but the `layer_arrays`, a few at a time. A name that returns continues its array.
-
-    Of the layers' `tables`, the clusters and the sites are read.
-    """
+def plan_arrays(plan: Plan, choices: Choices) -> Iterator[Arrays]:
+    """Those that come from no layer, a few at a time. A name that returns continues its array."""
     networks, lines = plan.networks, plan.grid.extensions
-    site_xy = np.full((len(networks), 2), np.nan)
-    site_xy[plan.is_built] = plan.study.frame.from_metres(_points(tables["sites"]), crs)
     groups = {
         **_study_arrays(plan.study),
         **_offer_arrays(plan.offer),
@@ -120,12 +114,16 @@ def plan_arrays(
         },
         "mv_cost": _of(plan.grid.cost),
         "choices": _of(choices),
-        "written/clusters": _written(tables["clusters"], "cluster_id", site_xy),
     }
-    for name, values in _named(groups).items():
-        yield {name: values}
-    for wiring in networks.wiring_slices():
-        yield _named({"wiring": _of(wiring)})
+    whole = ({name: values} for name, values in _named(groups).items())
+    return chain(whole, (_named({"wiring": _of(one)}) for one in networks.wiring_slices()))
+
+
+def cluster_arrays(plan: Plan, tables: Mapping[str, Table], crs: str) -> Arrays:
+    """What is kept of the layers of clusters and sites."""
+    site_xy = np.full((len(plan.networks), 2), np.nan)
+    site_xy[plan.is_built] = plan.study.frame.from_metres(_points(tables["sites"]), crs)
+    return _named({"written/clusters": _written(tables["clusters"], "cluster_id", site_xy)})
 
 
 def layer_arrays(name: str, table: Table, in_crs: Table) -> Arrays:
@@ -145,7 +143,7 @@ def _named(groups: Mapping[str, Mapping[str, Any]]) -> Arrays:
 
 
 def stored_plan(arrays: Arrays, frame: Frame, scenario: Scenario) -> StoredPlan:
-    """The reverse of `plan_arrays`. Arrays that this release does not know are passed over."""
+    """The reverse of the three above. Arrays that this release does not know are passed over."""
     groups: dict[str, Arrays] = {}
     for key, values in arrays.items():
         group, _, name = key.rpartition("/")

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
+from ..files.archives import Arrays
 from ..files.staging import Staging, check_writable
 from ..parallel.executor import Executor
 from ..parallel.interpreter import usable_cores
@@ -28,7 +29,7 @@ from .passed import PassedFields
 from .projects import project_arrays
 from .reasons import reason_columns
 from .scenario import packed_scenario
-from .state import Choices, layer_arrays, plan_arrays
+from .state import Choices, cluster_arrays, layer_arrays, plan_arrays
 from .store import ArrayStore, packed
 
 FORMAT_VERSION = 2
@@ -86,12 +87,11 @@ class Contents:
             store, digests = ArrayStore(writer.database), dict[str, str]()
             layers = [self._layer(writer, name, store, digests) for name in self.tables]
             frame = self.plan.study.frame
-            samples = write_in_bulk(layers, frame, progress.part(0, 0.9), pool)
+            first = partial(_add_arrays, store, plan_arrays(self.plan, self.choices))
+            samples = write_in_bulk(layers, frame, progress.part(0, 0.95), pool, first)
             tables = dict(zip(self.tables, samples))
             self._add_facts(writer.database, tables, digests)
-            for arrays in plan_arrays(self.plan, self.choices, tables, self.crs):
-                progress.check()
-                store.add(packed(arrays))
+            store.add(packed(cluster_arrays(self.plan, tables, self.crs)))
             store.add(packed(project_arrays(self.plan)))
             if embed is not None:
                 embed(replace(self, tables=tables), writer)
@@ -192,6 +192,12 @@ class _Note:
     @classmethod
     def of(cls, name: str, table: Table, in_crs: Table) -> _Note:
         return cls(len(table), digest(in_crs), packed(layer_arrays(name, table, in_crs)))
+
+
+def _add_arrays(store: ArrayStore, groups: Iterator[Arrays], progress: Progress) -> None:
+    for arrays in groups:
+        progress.check()
+        store.add(packed(arrays))
 
 
 def _sql_type(column: Column) -> str:

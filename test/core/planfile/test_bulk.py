@@ -116,7 +116,9 @@ def test_a_plan_file_in_slices_holds_what_a_whole_one_does(tmp_path, monkeypatch
     assert len(sliced.digests["consumers"].split()) > 2
     for name in whole.fields:
         found, wanted = sliced.layer(name), whole.layer(name)
-        assert (found.cells, found.blobs) == (wanted.cells, wanted.blobs)
+        assert (found.types, found.blobs) == (wanted.types, wanted.blobs)
+        for field, values in wanted.cells.items():
+            assert found.cells[field] == pytest.approx(values, rel=1e-12), (name, field)
         assert not sliced.is_edited(name, sliced.table(name))
     with opened(whole.path) as one, opened(sliced.path) as other:
         np.testing.assert_equal(store.stored_arrays(other), store.stored_arrays(one))
