@@ -17,7 +17,7 @@ def test_plans_pass_an_audit_and_the_search_keeps_up_with_the_baseline(seed, mon
     monkeypatch.setattr(
         pipeline._Steps, "by_search", lambda *given: searched.append(search(*given)) or searched[-1]
     )
-    case = random_case(seed, 250)
+    case = random_case(seed)
     plan, by_distance = make_plan(*case), make_plan(*case, Method.RELECT_MGEC)
     audit(plan)
     audit(by_distance)
@@ -26,7 +26,7 @@ def test_plans_pass_an_audit_and_the_search_keeps_up_with_the_baseline(seed, mon
 
 
 def test_row_order_and_currency_do_not_change_the_plan():
-    study, scenario = random_case(3, 250)
+    study, scenario = random_case(3)
     cost_yr = make_plan(study, scenario).total_cost_yr
     assert make_plan(shuffled(study), scenario).total_cost_yr == pytest.approx(cost_yr)
     converted = make_plan(*in_currency(study, scenario, 4096.0))
