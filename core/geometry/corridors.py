@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from shapely.geometry import LineString, MultiPoint, Point, Polygon
+from shapely.geometry import LineString, MultiPoint, Point
 from shapely.ops import unary_union
 
 from ..arrays import BoolArray, FloatArray, IntArray, combine, expand, members_by_label
 from .shapes import Kind, Shapes
-from .territories import Rings, territory_rings
+from .territories import Rings, nudged, polygon_of, territory_rings
 
 MARGIN_M = 80.0
 """About how far an outline lies from its network. Half of it would take nearly twice the time."""
@@ -42,7 +42,7 @@ def corridors(segments: FloatArray, label: IntArray) -> Shapes:
     for one, rows in lines.items():
         own = [at for at in rings_of.get(one, ()) if is_kept[at]]
         paths = [rings.xy[starts[at] : starts[at] + rings.sizes[at]] for at in own]
-        whole = _bridged(paths, rings.area_m2[own], segments[rows], is_tangled[rows])
+        whole = _bridged(polygon_of(paths, rings.area_m2[own]), segments[rows], is_tangled[rows])
         shape = Shapes.from_shapely(Kind.POLYGON, [whole])
         vertices.append(shape.xy)
         first.append(total + np.cumsum(shape.path_sizes) - shape.path_sizes)
@@ -91,10 +91,8 @@ def _stand_ins(segments: FloatArray, label: IntArray) -> tuple[FloatArray, IntAr
         if not len(row):
             break
     points = np.concatenate([*found, middle])
-    # Millimetres that depend on the place alone keep a regular layout's points off one circle.
-    points += 0.004 * np.exp(1j * (1237.1 * points.real + 2741.3 * points.imag))
     is_tangled = np.bincount(row, minlength=len(label)) > 0
-    xy = np.column_stack([points.real, points.imag])
+    xy = nudged(np.column_stack([points.real, points.imag]))
     return xy, np.concatenate([*owners, label[row]]), is_tangled
 
 
@@ -134,15 +132,8 @@ def _rings_by_tile(xy: FloatArray, label: IntArray) -> Iterator[Rings]:
             yield rings
 
 
-def _bridged(
-    rings: list[FloatArray], area_m2: FloatArray, segments: FloatArray, is_tangled: BoolArray
-) -> Any:
+def _bridged(land: Any, segments: FloatArray, is_tangled: BoolArray) -> Any:
     """One polygon of land that another network cuts in parts, joined along its own lines."""
-    land = Polygon()
-    for at in np.argsort(-np.abs(area_m2)):
-        part = Polygon(rings[at])
-        part = part if part.is_valid else part.buffer(0)
-        land = land.union(part) if area_m2[at] > 0 else land.difference(part)
     for lines in (segments[is_tangled], segments):
         shapes = (Point(a) if a == b else LineString([a, b]) for a, b in lines.tolist())
         whole = unary_union([land, *(one.buffer(_BRIDGE_M, 1) for one in shapes)])

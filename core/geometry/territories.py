@@ -7,9 +7,12 @@ labels never overlap, and no polygon is clipped against another.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from shapely.geometry import Polygon
 
 from ..arrays import NONE, BoolArray, FloatArray, IntArray, expand
 from ..tree import RadialTree
@@ -34,7 +37,7 @@ class Rings:
 def territory_rings(xy: FloatArray, label: IntArray, radius_m: float, wanted: BoolArray) -> Rings:
     """The rings of the `wanted` points, which are all those of some labels.
 
-    No four of the points may lie on one circle.
+    No four of the points may lie on one circle: see `nudged`.
     """
     sides = _Sides(xy, radius_m)
     start, end, twin = sides.start, sides.end, sides.twin
@@ -87,6 +90,22 @@ def territory_rings(xy: FloatArray, label: IntArray, radius_m: float, wanted: Bo
     twice_m2 = np.add.reduceat(x[:-1] * y[1:] - x[1:] * y[:-1], np.cumsum(sizes + 1) - sizes - 1)
     has_border = np.bincount(ring[: len(borders)], minlength=len(sizes)) > 0
     return Rings(closed, sizes + 1, label[centre[piece[ends - 1]]], twice_m2 / 2, has_border)
+
+
+def nudged(xy: FloatArray) -> FloatArray:
+    """The points, each moved by 4 mm in a direction that depends on its place alone."""
+    angle = 1237.1 * xy[:, 0] + 2741.3 * xy[:, 1]
+    return np.asarray(xy + 0.004 * np.column_stack([np.cos(angle), np.sin(angle)]))
+
+
+def polygon_of(rings: Sequence[FloatArray], area_m2: FloatArray) -> Any:
+    """One label's land as a Shapely geometry, from its rings and their signed areas."""
+    land = Polygon()
+    for at in np.argsort(-np.abs(area_m2)):
+        part = Polygon(rings[at])
+        part = part if part.is_valid else part.buffer(0)
+        land = land.union(part) if area_m2[at] > 0 else land.difference(part)
+    return land
 
 
 class _Sides:

@@ -13,8 +13,9 @@ from ..arrays import NONE, FloatArray, IntArray, inverse_order, members_by_label
 from ..errors import InputError
 from ..geometry.discs import unite_discs
 from ..geometry.graphs import components
+from ..geometry.parting import parted
 from ..geometry.plane import FLAT, Plane, spatial_order
-from ..geometry.shapes import Shapes, hulls
+from ..geometry.shapes import Kind, Shapes, hulls
 from ..limits import MERGED_DISCS
 from ..progress import SILENT, Progress
 from .dbscan import dbscan
@@ -45,6 +46,11 @@ def dense_settlements(
         outline, area_m2 = _outline(xy[order[members]], eps_m, plane, progress)
         outlines.append(outline)
         land_m2.append(area_m2)
+    polygons = join_polygons(outlines).polygons()
+    points = [xy[order[members]] for members in groups]
+    for at, polygon in parted(polygons, points, eps_m, progress).items():
+        land_m2[at] *= polygon.area / polygons[at].area
+        outlines[at] = Shapes.from_shapely(Kind.POLYGON, [polygon])
     label = label[inverse_order(order)]
     return Settlements(xy, label, join_polygons(outlines), np.array(land_m2)), number
 

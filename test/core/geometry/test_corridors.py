@@ -43,7 +43,7 @@ def test_each_holds_its_network_follows_it_and_overlaps_no_other(side_m, is_regu
     cells = np.random.default_rng(side_m).choice(400, 160, replace=False)
     xy = np.column_stack(divmod(cells, 20)) * side_m / 20
     xy += (not is_regular) * np.random.default_rng(1).uniform(0, side_m / 40, xy.shape)
-    networks = interlocked(xy + [800_000, -300_000], 25)
+    networks = interlocked(xy + np.array([800_000, -300_000]), 25)
     outlines = outlines_of(*networks)
     assert len(outlines) > 8
     for network, outline in zip(networks, outlines):
