@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from enum import Enum
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import Cancelled, ElectriplanError
 from ..core.resources import RESOURCES
+from ..core.text.language import noted
 from .language import tr, translate_parameter
 from .manual import PAGES, page_url
 from .table_parameters import table_crs_parameters
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Group(Enum):
-    """The toolbox's groups. It sorts them by title, so the numbers keep the workflow's order."""
+    """The toolbox's groups. It sorts them, and their algorithms, by title in every language."""
 
     PLAN = "1 Plan"
     SETTLEMENTS = "2 Settlements"
@@ -28,6 +29,21 @@ class Group(Enum):
     SUPPLY = "4 Demand and supply"
     LV = "5 LV networks"
     GRID = "6 Grid extension"
+
+    @property
+    def title(self) -> str:
+        return {
+            "PLAN": noted("Main path"),
+            "SETTLEMENTS": noted("Methods: settlements"),
+            "CLUSTERING": noted("Methods: clustering"),
+            "SUPPLY": noted("Methods: demand and supply"),
+            "LV": noted("Methods: LV networks"),
+            "GRID": noted("Methods: grid extension"),
+        }[self.name]
+
+
+dialog_makers: list[Callable[[Any, Any], Any]] = []
+"""While the desktop's menu is up, what makes a dialog from an algorithm and a parent widget."""
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -57,7 +73,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.TITLE)
 
     def group(self) -> str:
-        return tr(self.GROUP.value)
+        return tr(self.GROUP.title)
 
     def groupId(self) -> str:
         return self.GROUP.name.lower()
@@ -76,6 +92,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return dialog_makers[-1](self, parent) if dialog_makers else None
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         definitions = self.declare()
@@ -111,3 +130,9 @@ class Algorithm(QgsProcessingAlgorithm):
         except ElectriplanError as error:
             raise QgsProcessingException(str(error)) from None
         return {**job.outputs.results, **numbers}
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        from .layers.styles import group_when_loaded
+
+        group_when_loaded(context, self.displayName())
+        return {}

@@ -32,7 +32,7 @@ _SWEPT = {
 
 class CompareScenarios(Algorithm):
     ID = "comparescenarios"
-    TITLE = "Compare scenarios"
+    TITLE = "What if: compare scenarios"
     GROUP = Group.PLAN
     HELP = (
         "Plans the same place under several scenario files, fuel prices, demands, discount rates "

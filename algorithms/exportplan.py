@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFolderDestination
 
 from ..core.choices import PAPERS_MM
-from ..core.errors import InputError
 from . import parameters as p
 from .base import Algorithm, Group
-from .layers.destinations import Location
 
 if TYPE_CHECKING:
     from ..core.export.contents import Contents
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
 
 class ExportPlan(Algorithm):
     ID = "exportplan"
-    TITLE = "Export a plan"
+    TITLE = "Write files for the field (export)"
     GROUP = Group.PLAN
     HELP = (
         "Turns a plan file into files for the field and for other tools: KMZ for a phone, GPX for "
@@ -70,18 +68,11 @@ class ExportPlan(Algorithm):
         from ..core.export.contents import Contents
         from ..core.export.folder import write_folder
         from ..core.export.formats import Format, data_files, sheet_files, warn_of_leftovers
-        from ..core.planfile.reading import read_plan_file
-        from .layers.loaded import layers_at
+        from .inputs.saved_plan import saved_plan_file
         from .layers.pdf_pages import pdf_of_pages
 
         progress, form = job.progress, Format(job.choice("FORMAT"))
-        file = read_plan_file(job.value("File", "PLAN").split("|")[0])
-        for layer in layers_at(job.context.project(), Location(file.path)):
-            if layer.isEditable() and layer.isModified():
-                raise InputError(
-                    f"Layer '{layer.name()}' has edits that are not saved; save them and re-cost "
-                    "the plan, or discard them."
-                )
+        file = saved_plan_file(job)
         cluster_id = job.integer("CLUSTER") if job.is_set("CLUSTER") else None
         contents = Contents.read(file, cluster_id, progress.part(0, 0.1))
         if form is Format.SHEETS:

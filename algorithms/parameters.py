@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from qgis.core import (
@@ -43,6 +44,37 @@ def advanced(*definitions: Any) -> list[Any]:
     for definition in definitions:
         definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return list(definitions)
+
+
+def arranged(
+    definitions: Sequence[Any], shown: Sequence[str], sections: Mapping[str, Sequence[str]]
+) -> list[Any]:
+    """The `shown` parameters first, and all others under Advanced, in titled sections.
+
+    A name in a section brings along those declared after it, up to the next that a section names.
+    """
+    title_of = {name: title for title, names in sections.items() for name in names}
+    front, numbers, title = {}, [], next(iter(sections))
+    behind: dict[str, list[Any]] = {one: [] for one in sections}
+    for one in definitions:
+        if isinstance(one, QgsProcessingOutputNumber):
+            numbers.append(one)
+        elif one.name() in shown:
+            one.setFlags(one.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+            front[one.name()] = one
+        else:
+            title = title_of.get(one.name(), title)
+            behind[title] += advanced(one)
+    for title, section in behind.items():
+        if section:
+            headed(section[0], title)
+    return [*(front[name] for name in shown), *chain(*behind.values()), *numbers]
+
+
+def headed(definition: Any, title: str) -> Any:
+    """Have the plugin's dialog put a heading above a parameter."""
+    definition.setMetadata({**definition.metadata(), "heading": title})
+    return definition
 
 
 def layer(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ..core.progress import Stage
+from ..core.text.language import noted
 from . import parameters as p
 from . import shared_parameters as shared
 from .base import Algorithm, Group
@@ -14,10 +16,25 @@ from .inputs.parts import parts_parameters
 from .inputs.rollout import rollout_outputs, rollout_parameters
 from .inputs.study import study_parameters
 from .inputs.variants import variant_choice, variant_settings
-from .reports import report_cluster, report_outputs, write_reports
+from .reports import project_name, report_cluster, report_outputs, write_reports
 
 if TYPE_CHECKING:
     from .job import Job
+
+_SHOWN = (
+    *("PROJECT_NAME", "BUILDINGS", "POWER_FIELD", "CLASS_FIELD", "GRID", "SUBSTATIONS", "BARRIERS"),
+    *("SCENARIO", "TARGETS", "BUDGET", "AREAS", "PLAN", "REPORT", "REPORT_PDF", "WORKBOOK"),
+)
+_SECTIONS = {
+    noted("Who has power already"): ("TRANSFORMERS",),
+    noted("Demand"): ("ENERGY_FIELD", "POPULATION", "INSTITUTIONS", "DEFAULT_POWER"),
+    noted("Grid extension"): ("CAPACITY_FIELD", "COST_SURFACE", "CONNECT_WITHIN"),
+    noted("Sun, wind and water"): ("PV",),
+    noted("Areas, years and the report"): ("AREA_NAME_FIELD", "REPORT_CLUSTER"),
+    noted("Method"): ("METHOD", "ROADS", "EPS"),
+    noted("Large studies"): ("REGION_FIELD",),
+    noted("Single layers, which the plan file holds too"): ("CONSUMERS",),
+}
 
 
 class Plan(Algorithm):
@@ -27,7 +44,7 @@ class Plan(Algorithm):
     HELP = (
         "Decides who gets the grid, a mini-grid or a stand-alone system, draws the LV and MV "
         "lines, sizes the generation and gives each an LCOE. Only the buildings are needed, or a "
-        "population raster in their place.\n"
+        "population raster in their place. If some have power already, say so under Advanced.\n"
         "The default prices are published figures in US dollars. Give your own, or an exchange "
         "rate, in a scenario file before you rely on a result.\n"
         "Ciller, Lumbreras and González-García, enhanced off-grid clustering; "
@@ -37,7 +54,7 @@ class Plan(Algorithm):
 
     def declare(self) -> list[Any]:
         plan_help = (
-            "One GeoPackage with all the layers below, their styles, the scenario and the inputs. "
+            "One GeoPackage with all the layers, their styles, the scenario and the inputs. "
             "It can be edited, re-costed and exported."
         )
         layers = [
@@ -50,20 +67,19 @@ class Plan(Algorithm):
         for layer in layers:
             # The plan file holds them, so the dialog would load each twice.
             layer.setCreateByDefault(False)
-        return [
+        definitions = [
+            project_name(),
             *study_parameters(),
             *rollout_parameters(),
             *existing_parameters(),
-            *p.advanced(
-                p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
-                p.setting("DEFAULT_ENERGY", "Default energy", "demand.energy_kwh_yr", True),
-                *rule_parameters(),
-                *shared.mgec_limits(from_scenario=True),
-                variant_choice(from_scenario=True),
-                *variant_settings(from_scenario=True),
-                report_cluster(),
-                *parts_parameters(),
-            ),
+            p.setting("DEFAULT_POWER", "Default power", "demand.power_w", True),
+            p.setting("DEFAULT_ENERGY", "Default energy", "demand.energy_kwh_yr", True),
+            *rule_parameters(),
+            *shared.mgec_limits(from_scenario=True),
+            variant_choice(from_scenario=True),
+            *variant_settings(from_scenario=True),
+            report_cluster(),
+            *parts_parameters(),
             p.output_file("PLAN", "Plan file", plan_help, p.PLAN_FILES),
             *layers,
             *report_outputs(),
@@ -85,6 +101,7 @@ class Plan(Algorithm):
             p.output_number("PEOPLE", "People served, from a population raster"),
             p.output_number("PEOPLE_LEFT_OUT", "People of the raster in no household"),
         ]
+        return p.arranged(definitions, _SHOWN, _SECTIONS)
 
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.inputs.areas import with_areas
@@ -96,18 +113,21 @@ class Plan(Algorithm):
         from ..core.report.field_check import warn_of_unusual_figures
         from ..core.report.summary import summary_lines
         from ..core.report.tables.plan_layers import PLAN_LAYERS, layer_slices
+        from ..core.report.tables.survey import survey
 
         scenario, progress = with_budget(job, job.scenario()), job.progress
-        homes = read_homes(job, scenario, progress.part(0, 0.05))
+        homes = read_homes(job, scenario, progress.stage(Stage.READING).part(0, 0.05))
         study = with_areas(job, homes, read_study(job, homes, scenario))
         with open_work(job, homes) as work:
             plan = make_plan(
-                study, scenario, Method(job.choice("METHOD")), progress.part(0.05, 0.75), work
+                study, scenario, Method(job.choice("METHOD")), progress.part(0.05, 0.72), work
             )
+            survey(plan, work.runner, progress.part(0.72, 0.75))
             for line in summary_lines(plan):
                 progress.info(line)
             warn_of_unusual_figures(plan, progress)
-            write_reports(job, plan, progress.part(0.75, 0.8))
+            write_reports(job, plan, progress.stage(Stage.REPORTING).part(0.75, 0.8))
+            progress.stage(Stage.WRITING)
             job.outputs.write_slices(
                 {name: partial(layer_slices, plan, name) for name in PLAN_LAYERS},
                 progress.part(0.8, 0.9),
@@ -118,8 +138,8 @@ class Plan(Algorithm):
             job.outputs.write_plan("PLAN", contents, progress.part(0.9, 1), work.runner.pool)
         numbers = {
             "TOTAL_COST_YR": plan.total_cost_yr,
-            "INVESTMENT": float(plan.consumer_cost.investment.sum()),
-            "CASH_COST_YR": float(plan.consumer_cost.cash_yr.sum()),
+            "INVESTMENT": plan.investment,
+            "CASH_COST_YR": plan.cash_cost_yr,
         }
         if homes.households is not None:
             numbers["PEOPLE"] = len(homes.households) * homes.households.people_each

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
+from ..core.progress import Stage
 from . import parameters as p
 from .base import Algorithm, Group
 from .layers.destinations import Location
@@ -52,6 +53,7 @@ class Recost(Algorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.planfile.reading import read_plan_file
         from ..core.recost.run import recost
+        from ..core.recost.unedited import renumbered
         from ..core.report.field_check import warn_of_unusual_figures
         from ..core.report.pages.workbook import workbook_tables
         from ..core.report.summary import summary_lines
@@ -68,7 +70,7 @@ class Recost(Algorithm):
         scenario = job.scenario() if job.is_set("SCENARIO") else None
         file = read_plan_file(path)
         job.outputs.locate(file.frame, plan_crs(file.crs))
-        result = recost(file, scenario, progress.part(0, 0.6))
+        result = recost(file, scenario, progress.stage(Stage.RECOSTING).part(0, 0.6))
         plan, changes = result.plan, result.changes
         edits = list(zip(changes["edit"].tolist(), changes["change_yr"].tolist()))
         for edit, change_yr in edits[:_MOST_LOGGED]:
@@ -78,16 +80,14 @@ class Recost(Algorithm):
         warn_of_unusual_figures(plan, progress)
 
         def sheets() -> dict[str, Table]:
-            tables = workbook_tables(plan).items()
-            layers = {"MV lines": "mv_lines"}
-            own = {one: result.numbering.applied(layers.get(one, ""), it) for one, it in tables}
-            return {**own, "Changes": changes}
+            return {**renumbered(workbook_tables(plan), result.numbering), "Changes": changes}
 
-        write_reports(job, plan, progress.part(0.6, 0.75), sheets)
+        write_reports(job, plan, progress.stage(Stage.REPORTING).part(0.6, 0.75), sheets)
+        progress.stage(Stage.WRITING)
         job.outputs.write_layers({"CHANGES": lambda: changes}, progress.part(0.75, 0.75))
         job.outputs.write_plan("OUTPUT", lambda _: result.contents, progress.part(0.75, 1))
         return {
             "TOTAL_COST_YR": plan.total_cost_yr,
-            "INVESTMENT": float(plan.consumer_cost.investment.sum()),
-            "CASH_COST_YR": float(plan.consumer_cost.cash_yr.sum()),
+            "INVESTMENT": plan.investment,
+            "CASH_COST_YR": plan.cash_cost_yr,
         }

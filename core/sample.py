@@ -1,4 +1,4 @@
-"""A synthetic district to try the plugin on: villages along roads, a river and a grid line."""
+"""A synthetic district to try the plugin on: villages on roads, a river, a grid line and wards."""
 
 from __future__ import annotations
 
@@ -28,6 +28,11 @@ _VILLAGES = [
     (1, 0.95, 150), (2, 0.9, 35), (3, 0.9, 190), (3, 0.4, 25),
 ]  # fmt: skip
 _FARMS = 140
+_WARDS_KM = {
+    "North": [(-9.5, 0), (1, 1), (0, 7), (-9.5, 7)],
+    "South": [(-9.5, -7), (5, -7), (3.5, -2), (1, 1), (-9.5, 0)],
+    "East": [(5, -7), (9.5, -7), (9.5, 7), (0, 7), (1, 1), (3.5, -2)],
+}
 
 
 @dataclass(frozen=True)
@@ -85,11 +90,14 @@ def write_sample(folder: Path, seed: int = 1) -> dict[str, Path]:
         return features("LineString", degrees, [{}] * len(paths))
 
     points = list(_FRAME.from_metres(sample.buildings, "EPSG:4326"))
+    rings = [np.array([*corners, corners[0]]) * 1000.0 for corners in _WARDS_KM.values()]
+    wards = [_FRAME.from_metres(ring, "EPSG:4326")[None] for ring in rings]
     layers = {
         "buildings": features("Point", points, [{"demand_w": w} for w in sample.power_w.tolist()]),
         "roads": lines(*sample.roads),
         "river": lines(sample.river),
         "grid": lines(sample.grid),
+        "wards": features("Polygon", wards, [{"name": name} for name in _WARDS_KM]),
     }
     folder.mkdir(parents=True, exist_ok=True)
     paths = {name: folder / f"synthetic_{name}.geojson" for name in layers}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 from qgis.core import (
@@ -113,12 +115,39 @@ MODELS: dict[str, tuple[str, Steps]] = {
         },
     ),
 }
+HELP = {
+    "buffering_to_grid_routing": (
+        "Joins buildings that stand close together into settlements, routes MV lines to those "
+        "where the grid beats a mini-grid's LCOE, and shares each line's cost among the villages "
+        "that it feeds. It designs no LV lines and sizes no plant.",
+        "Give the buildings, and the existing grid or its substations.",
+        "Ceccato et al. (2025), doi:10.3390/en18071784.",
+    ),
+    "sensitive_areas_to_lcoe": (
+        "Turns restricted land into barriers, groups the buildings round them by distance with "
+        "RElect_MGEC, and compares the LCOE of every supply for each cluster.",
+        "Give the buildings, the restricted layers and their setbacks. With the existing grid, "
+        "that competes too.",
+        "Torres-Pérez et al. (2024), doi:10.1016/j.engappai.2024.109249.",
+    ),
+    "gisele_chain": (
+        "Finds settlements in a population raster by density, lays their main branches and "
+        "collaterals over a cost surface, looks for hydro sites, and compares the LCOE of every "
+        "supply for each. It works on people, not buildings, so it designs no LV lines.",
+        "Give the population, the elevation and the rivers. With substations, the grid competes.",
+        "Silinto et al. (2025), doi:10.1016/j.mex.2025.103153.",
+    ),
+}
+"""The paragraphs of each model's help. Its inputs and outputs bring their own."""
+_MAIN_JOB = "To design and price a whole plan in one step, use 'Plan electrification'."
 _COLUMN, _ROW = 330.0, 58.0
 
 
-def build_model(title: str, steps: Steps) -> Any:
+def build_model(title: str, steps: Steps, paragraphs: Sequence[str]) -> Any:
     """Inputs in a column on the left, and the steps down a staircase beside them."""
     model, top = QgsProcessingModelAlgorithm(title, "Electriplan"), 0.0
+    about = (escape(one, quote=False) for one in (*paragraphs[:-1], _MAIN_JOB, paragraphs[-1]))
+    helps = {"ALG_DESC": "</p><p>".join(about), "SHORT_DESCRIPTION": paragraphs[0]}
     for place, (name, (feeds, outputs)) in enumerate(steps.items()):
         step = QgsProcessingModelChildAlgorithm(f"electriplan:{name}")
         step.setChildId(name)
@@ -137,6 +166,7 @@ def build_model(title: str, steps: Steps) -> Any:
         kept = {}
         for at, (output, label) in enumerate(outputs.items()):
             kept[label] = QgsProcessingModelOutput(label, label)
+            helps[f"{name}:{label}"] = step.algorithm().parameterDefinition(output).help()
             kept[label].setChildId(name)
             kept[label].setChildOutputName(output)
             kept[label].setPosition(QPointF(left + _COLUMN, top - 20 + at * 45))
@@ -146,6 +176,8 @@ def build_model(title: str, steps: Steps) -> Any:
     boxes = model.parameterComponents()
     model.setParameterOrder(sorted(boxes, key=lambda name: boxes[name].position().y()))
     model.updateDestinationParameters()
+    inputs = {name: model.parameterDefinition(name).help() for name in boxes}
+    model.setHelpContent({**helps, **inputs})
     return model
 
 
@@ -175,5 +207,6 @@ if __name__ == "__main__":
     application, provider = QgsApplication([], False), ElectriplanProvider()
     application.processingRegistry().addProvider(provider)
     for file, (name, chain) in MODELS.items():
-        if not build_model(name, chain).toFile(str(RESOURCES / "models" / f"{file}.model3")):
+        path = RESOURCES / "models" / f"{file}.model3"
+        if not build_model(name, chain, HELP[file]).toFile(str(path)):
             raise SystemExit(f"{file} cannot be written.")

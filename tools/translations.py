@@ -18,6 +18,7 @@ from electriplan.algorithms import comparescenarios
 from electriplan.core.choices import VARIANTS
 from electriplan.core.lv.estimator.metrics import LABELS
 from electriplan.core.plan.accounts import UNSERVED_TITLE
+from electriplan.core.progress import Stage
 from electriplan.core.report.palette import MODE_TITLES
 from electriplan.core.report.vocabulary import BILL_WORDS, EDIT_WORDS
 from electriplan.core.resources import RESOURCES
@@ -45,12 +46,13 @@ msgstr ""
 @cache
 def english_texts() -> list[str]:
     found = [*_in_algorithms(), *_in_scenario(), *_in_code(), *_in_templates(), *_in_tables()]
+    found += [stage.value for stage in Stage]
     return [text for text in dict.fromkeys(found) if text]
 
 
 def _in_algorithms() -> Iterator[str]:
     for algorithm in algorithms():
-        yield from (algorithm.GROUP.value, algorithm.TITLE, algorithm.HELP)
+        yield from (algorithm.GROUP.title, algorithm.TITLE, algorithm.HELP)
         for definition in (*algorithm.parameterDefinitions(), *algorithm.outputDefinitions()):
             yield definition.description()
             yield getattr(definition, "help", str)()

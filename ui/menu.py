@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
@@ -9,10 +10,12 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 
+from ..algorithms.base import dialog_makers
 from ..algorithms.language import tr
 from ..algorithms.manual import page_url
 from ..algorithms.provider import ICON
 from ..core.resources import RESOURCES
+from ..core.text.language import noted
 from .plan_tools import PlanTools
 
 if TYPE_CHECKING:
@@ -20,6 +23,11 @@ if TYPE_CHECKING:
     from .sample import SampleRun
 
 _TITLE = "&Electriplan"
+_MODELS = {
+    "buffering_to_grid_routing": noted("Model: buffering to grid routing"),
+    "sensitive_areas_to_lcoe": noted("Model: sensitive areas to LCOE"),
+    "gisele_chain": noted("Model: GISEle's chain"),
+}
 
 
 class Menu:
@@ -28,26 +36,38 @@ class Menu:
         self.editor: ScenarioEditor | None = None
         self.sample: SampleRun | None = None
         self.modeler: Any = None
-        self.actions = []
-        for title, slot in (
-            (tr("Plan electrification…"), self._open_plan),
-            (tr("Edit a scenario…"), self._open_editor),
-            (tr("Load the sample and plan it"), self._run_sample),
-            (tr("Model: buffering to grid routing"), self._opener("buffering_to_grid_routing")),
-            (tr("Model: sensitive areas to LCOE"), self._opener("sensitive_areas_to_lcoe")),
-            (tr("Model: GISEle's chain"), self._opener("gisele_chain")),
-            *([(tr("Manual"), self._open_manual)] if page_url() else []),
-        ):
-            action = QAction(QIcon(ICON), title, iface.mainWindow())
-            action.triggered.connect(slot)
-            iface.addPluginToMenu(_TITLE, action)
-            self.actions.append(action)
         self.tools = PlanTools(iface)
-        for action in self.tools.actions:
+        self.actions: list[Any] = []
+        sections = (
+            [
+                self._entry(tr("Plan electrification…"), _dialog("plan")),
+                self._entry(tr("Edit a scenario…"), self._open_editor),
+            ],
+            self.tools.actions,
+            [
+                self._entry(tr("Tariff, subsidy and cash flow…"), _dialog("cashflow")),
+                self._entry(tr("What if: compare scenarios…"), _dialog("comparescenarios")),
+                self._entry(tr("Write a report on a plan…"), _dialog("report")),
+                self._entry(tr("Write files for the field…"), _dialog("exportplan")),
+            ],
+            [
+                self._entry(tr("Load the sample's layers"), self._load_sample),
+                self._entry(tr("Load the sample and plan it"), self._run_sample),
+                *(self._entry(tr(title), self._opener(name)) for name, title in _MODELS.items()),
+                *([self._entry(tr("Manual"), self._open_manual)] if page_url() else []),
+            ],
+        )
+        for section in sections:
+            if self.actions:
+                self.actions.append(QAction(iface.mainWindow()))
+                self.actions[-1].setSeparator(True)
+            self.actions += section
+        for action in self.actions:
             iface.addPluginToMenu(_TITLE, action)
-            self.actions.append(action)
+        dialog_makers.append(_make_dialog)
 
     def remove(self) -> None:
+        dialog_makers.remove(_make_dialog)
         for action in self.actions:
             self.iface.removePluginMenu(_TITLE, action)
             action.deleteLater()
@@ -55,10 +75,10 @@ class Menu:
         if self.sample is not None:
             self.sample.feedback.cancel()
 
-    def _open_plan(self) -> None:
-        import processing
-
-        processing.execAlgorithmDialog("electriplan:plan")
+    def _entry(self, title: str, slot: Callable[[], Any]) -> Any:
+        action = QAction(QIcon(ICON), title, self.iface.mainWindow())
+        action.triggered.connect(lambda: slot())
+        return action
 
     def _open_manual(self) -> None:
         QDesktopServices.openUrl(QUrl(page_url()))
@@ -84,8 +104,33 @@ class Menu:
 
         return open_model
 
+    def _load_sample(self) -> None:
+        from .sample import load_sample
+
+        load_sample(self.iface)
+
     def _run_sample(self) -> None:
         from .sample import SampleRun
 
         if self.sample is None or self.sample.is_done:
             self.sample = SampleRun(self.iface)
+
+
+def _dialog(name: str) -> Callable[[], None]:
+    def open_dialog() -> None:
+        import processing
+
+        processing.execAlgorithmDialog(f"electriplan:{name}")
+
+    return open_dialog
+
+
+def _make_dialog(algorithm: Any, parent: Any) -> Any:
+    """None, and so Processing's own dialog, in a QGIS that lacks the classes which ours extends."""
+    if not all(
+        find_spec(f"processing.gui.{one}") for one in ("AlgorithmDialog", "ParametersPanel")
+    ):
+        return None
+    from .dialog import Dialog
+
+    return Dialog(algorithm, parent)

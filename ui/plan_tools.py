@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
 
 from qgis.core import QgsApplication, QgsFeatureRequest, QgsProject
-from qgis.PyQt.QtCore import QModelIndex
 from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMenu, QToolButton
 
 from ..algorithms.language import tr
 from ..algorithms.layers.destinations import Location, layer_location
+from ..algorithms.layers.stack import PLAN_FILE
 from ..algorithms.parameters import PLAN_FILES
 from ..core.errors import ElectriplanError, InputError
 from ..core.wording import some
@@ -141,10 +141,8 @@ class PlanTools:
         names = (path.with_name(f"{stem}-edit{number}.gpkg") for number in count(1))
         given = {"PLAN": str(path), "OUTPUT": str(next(one for one in names if not one.exists()))}
         node = project.layerTreeRoot().findLayer(self.iface.activeLayer().id())
-        # QGIS loads results beside the active layer, and so into the group that is to be hidden.
-        self.iface.layerTreeView().setCurrentIndex(QModelIndex())
         results = processing.execAlgorithmDialog("electriplan:recost", given)
-        if results and results.get("OUTPUT") and node and node.parent().name() == path.stem:
+        if results and results.get("OUTPUT") and node and node.parent().customProperty(PLAN_FILE):
             node.parent().setItemVisibilityChecked(False)
             node.parent().setExpanded(False)
 

@@ -10,6 +10,7 @@ from typing import Any
 from processing.gui.Postprocessing import handleAlgorithmResults
 from qgis.core import (
     QgsApplication,
+    QgsFillSymbol,
     QgsLineSymbol,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
@@ -30,6 +31,7 @@ _LINE_STYLES = {
     "river": {"color": "#a5d5f2", "width": "1.2"},
     "grid": {"color": "#555555", "width": "0.8", "line_style": "dash"},
 }
+_WARD_STYLE = {"style": "no", "outline_color": "#bbbbbb", "outline_style": "dot"}
 
 
 def _new_folder() -> Path:
@@ -38,27 +40,34 @@ def _new_folder() -> Path:
     return next(one for n in count(1) if not (one := samples / f"sample-{n}").exists())
 
 
+def load_sample(iface: Any) -> dict[str, Any]:
+    """Write the sample to a new folder and show it. Returns its layers by name."""
+    paths, project = write_sample(_new_folder()), QgsProject.instance()
+    layers = {name: QgsVectorLayer(str(path), path.stem) for name, path in paths.items()}
+    for name in ("wards", *_LINE_STYLES, "buildings"):
+        if name in _LINE_STYLES:
+            symbol = QgsLineSymbol.createSimple(_LINE_STYLES[name])
+        else:
+            symbol = QgsFillSymbol.createSimple(_WARD_STYLE) if name == "wards" else dot("#999999")
+        layers[name].renderer().setSymbol(symbol)
+        project.layerTreeRoot().insertLayer(0, project.addMapLayer(layers[name], False))
+    iface.setActiveLayer(layers["buildings"])
+    iface.zoomToActiveLayer()
+    return layers
+
+
 class SampleRun:
     def __init__(self, iface: Any) -> None:
         self.iface, self.is_done = iface, False
-        project = QgsProject.instance()
-        folder = _new_folder()
+        self.layers, project = load_sample(iface), QgsProject.instance()
+        folder = Path(self.layers["buildings"].source()).parent
         self.report = folder / "report.html"
-        self.layers = {
-            name: QgsVectorLayer(str(path), path.stem)
-            for name, path in write_sample(folder).items()
-        }
-        for name, layer in self.layers.items():
-            if name in _LINE_STYLES:
-                layer.renderer().setSymbol(QgsLineSymbol.createSimple(_LINE_STYLES[name]))
-            else:
-                layer.renderer().setSymbol(dot("#999999"))
-            project.addMapLayer(layer)
         parameters = {
             "BUILDINGS": self.layers["buildings"].source(),
             "POWER_FIELD": "demand_w",
             "GRID": self.layers["grid"].source(),
             "BARRIERS": self.layers["river"].source(),
+            "AREAS": self.layers["wards"].source(),
             "REPORT": str(self.report),
             "PLAN": str(folder / "sample_plan.gpkg"),
         }
@@ -71,8 +80,6 @@ class SampleRun:
         )
         self.task.executed.connect(self._show)
         QgsApplication.taskManager().addTask(self.task)
-        iface.setActiveLayer(self.layers["buildings"])
-        iface.zoomToActiveLayer()
 
     def _show(self, succeeded: bool, _results: dict[str, Any]) -> None:
         self.is_done, bar = True, self.iface.messageBar()

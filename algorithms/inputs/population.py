@@ -71,7 +71,7 @@ def read_population(job: Job, progress: Progress) -> Population:
 
 def household_raster(name: str) -> Any:
     help_text = f"{_RASTER_HELP} Its people become households, scattered within their cells."
-    return p.raster(name, "Or a population raster", help_text)
+    return p.raster(name, "Population raster, in place of buildings", help_text)
 
 
 def household_size(from_scenario: bool) -> Any:

@@ -28,8 +28,8 @@ def study_parameters() -> list[Any]:
         *grid_parameters(),
         shared.barriers(),
         p.scenario_file(),
-        p.choice("METHOD", "Method", method_help, _METHODS, 0),
         *p.advanced(
+            p.choice("METHOD", "Method", method_help, _METHODS, 0),
             household_raster("POPULATION"),
             household_size(from_scenario=True),
             shared.cost_surface(),

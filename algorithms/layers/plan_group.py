@@ -19,9 +19,10 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.planfile.reading import read_plan_file
 from .destinations import Location, layer_location
-from .plan_looks import PlanLook, is_listed, is_shown, layer_titles
+from .plan_looks import PlanLook, is_listed, layer_titles
+from .stack import plan_group
+from .styles import join_plan_when_loaded
 
-_PLAN_FILE = "electriplan/plan_file"
 # QGIS silently skips a post-processor that Python no longer holds.
 _waiting: set[_Grouper] = set()
 
@@ -47,6 +48,7 @@ def load_when_done(context: Any, path: Path, looks: Mapping[str, PlanLook]) -> N
     """Have the dialog load these layers, as it does other outputs. A script loads nothing."""
     if context.project() is None:
         return
+    join_plan_when_loaded(context, path)
     for name, look in looks.items():
         details = QgsProcessingContext.LayerDetails(
             layer_titles()[name], context.project(), "", QgsProcessingUtils.LayerHint.Vector
@@ -71,18 +73,15 @@ class _Grouper(QgsProcessingLayerPostProcessorInterface):
 
 def _put_in_group(project: Any, layer: Any, path: Path, name: str) -> None:
     root, order = project.layerTreeRoot(), list(layer_titles())
-    own = (one for one in root.findGroups() if one.customProperty(_PLAN_FILE) == str(path))
-    old, group = root.findLayer(layer.id()), next(own, None)
-    if group is None:
-        group = root.insertGroup(0, path.stem)
-        group.setCustomProperty(_PLAN_FILE, str(path))
+    old, group = root.findLayer(layer.id()), plan_group(root, path)
     above = 0
     for at, child in enumerate(group.children()):
         place = layer_location(child.layer()) if hasattr(child, "layer") and child.layer() else None
         if place is not None and place.table in order[: order.index(name)]:
             above = at + 1
     node = group.insertLayer(above, layer)
-    node.setItemVisibilityChecked(is_shown(name))
+    # In a file whose stored style shows poles at every scale, they would hide the lines.
+    node.setItemVisibilityChecked(name != "poles" or layer.hasScaleBasedVisibility())
     node.setExpanded(name == "consumers")
     if old is not None:
         old.parent().removeChildNode(old)

@@ -12,11 +12,11 @@ from qgis.core import (
 )
 
 from ...core.recost.edits import forceable
-from ...core.report.summary import option_title
 from ...core.report.table import Table
+from ...core.report.vocabulary import option_words
 from ...core.scenario.model import Scenario
-from ..language import tr
-from .renderers import labels
+from ..language import in_users_language, tr
+from .renderers import area_border, labels
 from .styles import Look
 
 EDITABLE_FIELDS = {
@@ -58,20 +58,18 @@ def is_listed(name: str, rows: int) -> bool:
     return name in layer_titles() and (rows > 0 or name in EDITABLE_FIELDS)
 
 
-def is_shown(name: str) -> bool:
-    """Poles would hide the lines."""
-    return name != "poles"
-
-
 class PlanLook(Look):
     """A layer's styles, and a form that opens only the fields which re-costing reads."""
 
     def __init__(self, name: str, table: Table, scenario: Scenario) -> None:
-        super().__init__(table)
+        super().__init__(table, scenario.finance.currency)
         self.name, self.scenario = name, scenario
         if name in ("consumers", "sites"):
             by_mode = self.styles[tr("Supply")]
             self.styles[tr("Supply")] = lambda: _with_added_points(by_mode())
+        if name == "area_map":
+            # Filled, the areas would drown the plan that is drawn on them.
+            self.styles = {tr("Borders"): area_border, **self.styles}
 
     def apply(self, layer: Any) -> None:
         # Each named style copies these, so they come first.
@@ -106,7 +104,8 @@ class PlanLook(Look):
 
 def force_titles(scenario: Scenario) -> list[tuple[str, str]]:
     """Each value of `force` with its title, from none at all."""
-    supplies = [(name, tr(option_title(name))) for name in forceable(scenario)]
+    with in_users_language():
+        supplies = [(name, option_words(name)) for name in forceable(scenario)]
     return [("", tr("The cheapest")), *supplies]
 
 

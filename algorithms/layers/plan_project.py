@@ -28,7 +28,7 @@ from ...core.planfile.geopackage import GEOMETRY, KEY, GeoPackageWriter
 from ...core.planfile.writing import Contents
 from ...core.report.table import Table
 from .fields import fields_of, output_fields, text_fields
-from .plan_looks import PlanLook, is_listed, is_shown, layer_titles
+from .plan_looks import PlanLook, is_listed, layer_titles
 
 _GEOMETRIES = {Kind.POINT: "Point", Kind.LINE: "LineString", Kind.POLYGON: "Polygon"}
 _STYLE_FIELDS = {
@@ -68,7 +68,7 @@ def embed_looks(
         geometry = "" if table.shapes is None else GEOMETRY
         for at, (style, text) in enumerate(_styles(layer)):
             styles.append(["", "", name, geometry, style, text, "", at == 0, style, "", None, None])
-    writer.add_layer("layer_styles", list(_STYLE_FIELDS.items()), None, [(styles, None)])
+    writer.add_table("layer_styles", list(_STYLE_FIELDS.items()), styles)
 
     listed = {
         name: one for name, one in layers.items() if is_listed(name, len(contents.tables[name]))
@@ -152,7 +152,7 @@ def _project(path: Path, layers: Mapping[str, Any], crs: Any, extent: Any) -> st
             name=layer.name(),
             source=source,
             providerKey="ogr",
-            checked="Qt::Checked" if is_shown(name) else "Qt::Unchecked",
+            checked="Qt::Checked",
             expanded=str(int(name == "consumers")),
         )
         element = add(listed, "maplayer")

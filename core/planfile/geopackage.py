@@ -124,9 +124,6 @@ class GeoPackageWriter:
             insert_columns(self.database, target, columns)
         self._list(name, None, len(columns[0]) if columns else 0, [None] * 4)
 
-    def add_layer(self, name: str, fields: Fields, kind: None, blocks: Any) -> None:
-        self.add_table(name, fields, blocks[0][0])
-
     def add_shards(
         self, name: str, fields: Fields, shards: list[Shard], progress: Progress
     ) -> None:

@@ -58,6 +58,17 @@ def test_every_step_that_has_settings_gets_the_scenario(qgis, name):
         assert not [one.name() for one in bound if one.defaultValue() is not None]
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_the_help_explains_the_model_and_each_input_and_output(qgis, name):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(RESOURCES / "models" / f"{name}.model3"))
+    text = model.shortHelpString()
+    assert "doi:" in text
+    for one in model.parameterDefinitions():
+        assert model.helpContent()[one.name()] in text, one.name()
+        assert model.helpContent()[one.name()], one.name()
+
+
 def test_buffering_to_grid_routing(run_model, sample, scenario):
     result = run_model(
         "buffering_to_grid_routing",

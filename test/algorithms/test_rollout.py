@@ -76,6 +76,8 @@ def test_messy_areas_and_years_reach_the_layers_and_the_plan_file(tmp_path):
         assert shown_in(layer, year) == sum(row["build_year"] <= year for row in homes)
     assert 0 < shown_in(layer, 2027) < shown_in(layer, 2030) == 44
     styled = layers["Areas"]
+    assert styled.styleManager().currentStyle() == "Borders"
+    styled.styleManager().setCurrentStyle("Investment")
     assert (styled.renderer().classAttribute(), styled.labelsEnabled()) == ("invest", True)
 
 

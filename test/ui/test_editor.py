@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 from qgis.PyQt.QtCore import QLocale, Qt, QTimer
@@ -32,7 +33,7 @@ def answer_next_question(button):
 
 
 def test_every_setting_has_an_input_that_keeps_its_value(editor):
-    assert list(editor.form.inputs) == [one.key for one in Scenario().settings()]
+    assert set(editor.form.inputs) == {one.key for one in Scenario().settings()}
     assert editor.form.scenario() == Scenario()
 
 
@@ -105,3 +106,60 @@ def test_thousands_are_read_in_a_catalogue_but_not_taken_for_a_list(editor):
     type_into(editor, "demand.daily_shape", "100,200,300")
     assert editor.form.inputs["demand.daily_shape"].value() == ["100,200,300"]
     assert not editor.save_button.isEnabled()
+
+
+def listed(editor):
+    return [key for key, row in editor.form.rows.items() if row.isVisible()]
+
+
+def test_it_opens_on_the_essentials_and_a_search_finds_any_other_setting(editor):
+    from electriplan.ui.form import ESSENTIALS
+
+    assert set(listed(editor)) == set(ESSENTIALS)
+    QTest.keyClicks(editor.form.search, "POLE  price")
+    assert {"lv.pole_cost", "grid.pole_share_pct"} <= set(listed(editor))
+    assert "lv.max_span_m" not in listed(editor)
+    editor.form.search.setText("battery.lifé_yr")
+    assert listed(editor) == ["battery.life_yr"]
+    editor.form.turn_to("kit")
+    assert {key.split(".")[0] for key in listed(editor)} == {"kit"}
+
+
+def test_a_change_is_marked_listed_and_undone(editor):
+    type_into(editor, "battery.cost_kwh", "250")
+    row, contents = editor.form.rows["battery.cost_kwh"], editor.form.contents
+    assert (row.label.font().bold(), row.default.text()) == (True, "Default: 400")
+    assert contents.currentItem().text() == "Battery (1)"
+    contents.setCurrentItem(contents.findItems("Changed (1)", Qt.MatchFlag.MatchExactly)[0])
+    assert listed(editor) == ["battery.cost_kwh"]
+    row.reset_button.click()
+    assert editor.form.scenario() == Scenario()
+    assert not row.label.font().bold()
+    editor.form.inputs["finance.exchange_rate"].setText("10")
+    assert editor.form.scenario().battery.cost_kwh == 4000
+
+
+def test_save_writes_the_open_file_and_keeps_it_portable(editor, tmp_path):
+    (folder := tmp_path / "here").mkdir()
+    classes = [{"name": "pump", "profile_file": "loads/pump.csv"}]
+    path = folder / "mine.json"
+    path.write_text(json.dumps({"format_version": 2, "demand": {"classes": classes, "roofs": []}}))
+    editor.open_file(str(path))
+    type_into(editor, "finance.years", "25")
+    assert editor.file_label.text() == "mine.json (not saved)"
+    editor.save_button.click()
+    assert (editor.file_label.text(), editor.isWindowModified()) == ("mine.json", False)
+    moved = load_scenario(shutil.move(folder, tmp_path / "there") / "mine.json")
+    assert moved.finance.years == 25
+    assert moved.demand.classes[0].profile_file == str(tmp_path / "there" / "loads" / "pump.csv")
+    editor.open_file(str(preset_files()["High prices"]))
+    assert (editor.path, editor.file_label.text()) == ("", "New scenario")
+
+
+def test_the_chart_draws_the_shape_as_it_is_typed(editor):
+    editor.form.turn_to("demand")
+    editor.form.inputs["demand.daily_shape"].setText("; ".join(["0"] * 18 + ["1"] * 6))
+    QApplication.processEvents()
+    image = editor.form.rows["demand.daily_shape"].charts.grab().toImage()
+    bars = [x for x in range(image.width()) if image.pixelColor(x, 50).name() == "#0072b2"]
+    assert bars[0] / bars[-1] == pytest.approx(18 / 24, abs=0.01)
