@@ -26,6 +26,7 @@ def run() -> Iterator[Figure]:
     yield from _zambia()
     yield from _gaps()
     yield from _full_substations()
+    yield from _enumerated()
     yield from _country()
     small_s, _ = timed(lambda: _extend(600), 2)
     tenth_s, _ = timed(lambda: _extend(4000))
@@ -114,6 +115,20 @@ def _full_substations() -> Iterator[Figure]:
     yield Figure(f"{label}, mean", float(np.mean(missed_pct)), "%")
     yield Figure("The worst of them", max(missed_pct), "%", at_most=2)
     yield Figure("Those that its bound proves to be within 2%", proven)
+
+
+def _enumerated() -> Iterator[Figure]:
+    """The MILP seldom closes its gap on full substations, so a dozen villages are enumerated."""
+    missed_pct = []
+    for seed in range(_FIRST_SEED, _FIRST_SEED + _FULL_CASES):
+        generator, ground = np.random.default_rng(seed), GROUNDS[seed % len(GROUNDS)]
+        substations, supply = generator.integers(2, 6), generator.uniform(0.4, 1.1)
+        study = full_substations(seed, 12, substations, supply, ground)
+        if best_yr := study.enumerated_saving_yr():
+            missed_pct.append(max(100 * (1 - study.net_saving_yr(study.design()) / best_yr), 0))
+    label = f"{len(missed_pct)} districts of 12 villages, the enumerated net saving missed"
+    yield Figure(f"{label}, mean", float(np.mean(missed_pct)), "%")
+    yield Figure("The worst of them", max(missed_pct), "%", at_most=2)
 
 
 def _country() -> Iterator[Figure]:

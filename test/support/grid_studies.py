@@ -8,10 +8,12 @@ from shapely.prepared import prep
 
 from electriplan.core.geometry.barriers import NO_BARRIERS
 from electriplan.core.geometry.plane import FLAT
+from electriplan.core.grid.design.designer import MvDesigner
 from electriplan.core.grid.extend import Selection, extend_grid
 from electriplan.core.grid.routing.router import make_router
 from electriplan.core.grid.substations import NO_SUBSTATIONS
 from electriplan.core.scenario.files import changed
+from reference.supply_areas import best_net_saving
 from reference.terrain import landscape, surface_of
 
 from .data import data, read_with_ogr
@@ -44,6 +46,22 @@ class GridStudy:
 
     def net_saving_yr(self, design):
         return self.saving_yr[design.served].sum() - design.works.total.cost_yr.sum()
+
+    def enumerated_saving_yr(self):
+        """The most that straight lines between villages and substations can save, losses aside."""
+        xy, yards = np.concatenate([self.xy, self.substations.xy]), self.substations
+        lines = np.stack(np.broadcast_arrays(xy[:, None], xy), axis=2).reshape(-1, 2, 2)
+        priced_m = make_router(self.xy, self.sources, *self.ground).price_m(lines)
+        in_barrier = self.ground[0].contain(xy)
+        priced_m = np.where(in_barrier | in_barrier[:, None], np.inf, priced_m.reshape(len(xy), -1))
+        designer = MvDesigner(self.peak_kw, self.peak_kw, self.scenario)
+        return best_net_saving(
+            priced_m * designer.cost_yr_m,
+            self.saving_yr,
+            self.peak_kw,
+            yards.capacity_kw,
+            yards.investment * designer.yearly_factor,
+        )
 
 
 def full_substations(seed, villages, substations, supply, ground="plain", **grid):

@@ -23,7 +23,7 @@ from ..lines import Extensions
 from ..routing.router import Router
 from .shortening import LineShortener
 
-_MOST_FOR_BOTH_REPAIRS = 1000
+_MOST_FOR_BOTH_REPAIRS = 5000
 _MOST_ROUNDS = 14
 _NEIGHBOURS = 10
 _TRIED_A_FEEDER = 30

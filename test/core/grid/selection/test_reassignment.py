@@ -21,12 +21,17 @@ def assert_within_capacity(study, design):
     assert lines.network.xy[lines.node[lines.served]] == pytest.approx(study.xy[lines.served])
 
 
-@pytest.mark.parametrize(("seed", "ground"), [(0, "plain"), (2, "barriers")])
-def test_full_substations_lose_under_two_percent_of_the_milps_bound(seed, ground):
-    study = full_substations(seed, 8, 3, 0.7, ground)
+def test_full_substations_lose_under_two_percent_of_the_milps_bound():
+    study = full_substations(2, 8, 3, 0.7, "barriers")
+    assert study.net_saving_yr(study.design()) >= 0.98 * study.design(Selection.MILP).bound_yr > 0
+
+
+@pytest.mark.parametrize("seed", [0, 3, 5])
+def test_full_substations_lose_under_two_percent_of_the_best_of_all_ways(seed):
+    study = full_substations(seed, 10, 3, 0.8)
     design = study.design()
     assert_within_capacity(study, design)
-    assert study.net_saving_yr(design) >= 0.98 * study.design(Selection.MILP).bound_yr > 0
+    assert study.net_saving_yr(design) >= 0.98 * study.enumerated_saving_yr() > 0
 
 
 def test_two_full_substations_swap_places_so_that_all_fit():
