@@ -26,6 +26,8 @@ Fields = Sequence[tuple[str, str]]
 KEY, GEOMETRY = "fid", "geom"
 _APPLICATION_ID, _VERSION = 0x47504B47, 10200
 _OWN_SRS_ID = 100_000
+_ROWS_UNSYNCED = 200_000
+"""So that a large file's last wait for the disk is short, and no cancel has to sit it out."""
 _STEPS_UNCHECKED = 5_000_000
 """Of SQLite's machine, between two looks for a cancel."""
 _GEOMETRY_TYPES = {Kind.POINT: "POINT", Kind.LINE: "LINESTRING", Kind.POLYGON: "POLYGON"}
@@ -87,9 +89,15 @@ def open_geopackage(path: Path, crs: str, title: str) -> Iterator[GeoPackageWrit
         database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         with tempfile.TemporaryDirectory(prefix=".shards-", dir=path.parent) as folder:
             yield GeoPackageWriter(database, crs, title, Path(folder))
-        database.commit()
-        # With this last change, the whole file goes to the disk before it takes another's place.
-        database.executescript(f"PRAGMA synchronous = FULL; PRAGMA user_version = {_VERSION}")
+        _sync(database)
+
+
+def _sync(database: sqlite3.Connection) -> None:
+    """Wait until all that was written is on the disk, which takes a change to commit."""
+    database.commit()
+    database.executescript(
+        f"PRAGMA synchronous = FULL; PRAGMA user_version = {_VERSION}; PRAGMA synchronous = OFF"
+    )
 
 
 class GeoPackageWriter:
@@ -144,7 +152,9 @@ class GeoPackageWriter:
             if shard.rows:
                 self._copy(shard.path, target, len(fields) + (kind is not None))
             boxes[done : done + len(shard.boxes)] = shard.boxes
-            done += len(shard.boxes)
+            if (done + shard.rows) // _ROWS_UNSYNCED > done // _ROWS_UNSYNCED:
+                _sync(self.database)
+            done += shard.rows
         if len(boxes):
             ids = None
             if any(field.lower() == KEY for field, _ in fields):

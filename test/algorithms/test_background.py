@@ -1,11 +1,14 @@
 """The dialog runs algorithms on Qt's pooled threads, which `processing.run` does not."""
 
+import zipfile
+
 import numpy as np
 import pytest
 from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
 from qgis.PyQt.QtCore import QEventLoop
 
 from support.catalogue import READ_PLACES, algorithms, homes, request
+from support.files import saved
 from support.places import hamlets
 from support.qgis import Log, rows, run
 
@@ -35,3 +38,11 @@ def test_a_task_gives_as_many_rows_as_a_direct_run(name):
     counts = [context.getMapLayer(results[sink]).featureCount() for sink in sinks]
     assert counts == [len(rows(direct[sink])) for sink in sinks]
     assert any(counts)
+
+
+def test_a_task_reads_a_zipped_layer_and_writes_a_geopackage(tmp_path):
+    with zipfile.ZipFile(tmp_path / "homes.zip", "w") as archive:
+        archive.write(saved(homes(XY), tmp_path / "homes.gpkg"), "homes.gpkg")
+    for source in ("homes.zip", "homes.gpkg"):
+        parameters = {"INPUT": str(tmp_path / source), "CONSUMERS": str(tmp_path / "out.gpkg")}
+        assert len(rows(run_as_task("mgec", parameters)[0]["CONSUMERS"])) == len(XY)

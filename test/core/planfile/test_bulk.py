@@ -12,7 +12,7 @@ from electriplan.core import deferred
 from electriplan.core.errors import Cancelled, OutputError
 from electriplan.core.geometry.shapes import Kind, Shapes
 from electriplan.core.parallel.pool import LocalPool
-from electriplan.core.planfile import store
+from electriplan.core.planfile import geopackage, store
 from electriplan.core.planfile.bulk import NewLayer, write_in_bulk
 from electriplan.core.planfile.geopackage import open_geopackage
 from electriplan.core.planfile.reading import opened, read_plan_file
@@ -50,7 +50,8 @@ def write(path, progress=SILENT, pool=None, cuts=(0, 0, 1, 4500, COUNT)):
 
 
 @pytest.mark.parametrize("workers", [0, 2])
-def test_gdal_finds_every_value_and_searches_the_index(tmp_path, workers):
+def test_gdal_finds_every_value_and_searches_the_index(tmp_path, monkeypatch, workers):
+    monkeypatch.setattr(geopackage, "_ROWS_UNSYNCED", 2000)
     warnings = []
     with closing(LocalPool(workers)) as pool:
         write(tmp_path / "a.gpkg", Progress(warn=warnings.append), pool if workers else None)
