@@ -51,8 +51,10 @@ class Result:
         passed: Attributes | None = None,
         warnings: Sequence[str] = (),
         inputs: Sequence[Path] = (),
+        workers: int = 0,
     ) -> None:
         self._plan, self._passed, self._inputs = plan, passed, inputs
+        self._workers = workers
         self.total_cost_yr = plan.total_cost_yr
         self.cash_cost_yr = plan.cash_cost_yr
         self.investment = plan.investment
@@ -82,7 +84,14 @@ class Result:
         path = Path(path).expanduser()
         name = prepare_file(path, self._inputs)
         if name == "PLAN":
-            write_plan_file(path, self._plan, self.crs, self._passed, progress.stage(Stage.WRITING))
+            write_plan_file(
+                path,
+                self._plan,
+                self.crs,
+                self._passed,
+                progress.stage(Stage.WRITING),
+                self._workers,
+            )
         else:
             self._write({name: path}, progress.stage(Stage.REPORTING), language)
 

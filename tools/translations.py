@@ -84,6 +84,10 @@ def _in_code() -> Iterator[str]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.FunctionDef) and (path.name, node.name) in _MESSAGES_IN:
                 yield from _patterns(*node.body[bool(ast.get_docstring(node)) :])
+            elif isinstance(node, ast.FunctionDef) and (listings := _calls(node, "warn_of")):
+                # Each says in a phrase, perhaps kept in a variable, what is amiss with features.
+                phrases = (one.value for one in ast.walk(node) if isinstance(one, ast.Assign))
+                yield from _patterns(*listings, *phrases)
             elif not isinstance(node, ast.Call):
                 continue
             elif isinstance(node.func, ast.Attribute) and node.func.attr == "warn":
@@ -91,6 +95,11 @@ def _in_code() -> Iterator[str]:
             elif (name := ast.unparse(node.func)) in _TEXT_AT:
                 texts = node.args[_TEXT_AT[name] :][:1]
                 yield from (text.value for text in texts if isinstance(text, ast.Constant))
+
+
+def _calls(tree: ast.AST, name: str) -> list[ast.Call]:
+    calls = (one for one in ast.walk(tree) if isinstance(one, ast.Call))
+    return [one for one in calls if isinstance(one.func, ast.Name) and one.func.id == name]
 
 
 def _patterns(*trees: ast.AST) -> Iterator[str]:
@@ -101,7 +110,7 @@ def _patterns(*trees: ast.AST) -> Iterator[str]:
             parts = [
                 one.value if isinstance(one, ast.Constant) else next(fields) for one in node.values
             ]
-            if re.search("[a-z]{2,} [a-z]{2,}", "".join(parts)):
+            if re.search(r"[a-z]{2,} [a-z]{2,}| [a-z]{5,} |\(ids ", "".join(parts)):
                 yield "".join(parts)
             yield from _patterns(
                 *(one.value for one in node.values if isinstance(one, ast.FormattedValue))

@@ -13,6 +13,7 @@ from ..plan.provenance import Provenance
 from .given import Inputs
 
 _FILES = ("SCENARIO", "PV", "WIND")
+_FIELDS = ("POWER_FIELD", "ENERGY_FIELD", "CLASS_FIELD", "ROOF_FIELD", "CONNECTED_FIELD")
 _NAME_FIELD = re.compile(r"((sub)?(station)?_?|ss_?)(name|nom|nombre|nome)|substation|label", re.I)
 
 
@@ -24,6 +25,9 @@ def read_provenance(job: Inputs, frame: Frame) -> Provenance:
     paths = ((name, job.text(name)) for name in _FILES if job.is_set(name))
     # A scenario may also be given as its settings.
     inputs += [(name, _name_in(path)) for name, path in paths if re.search(r"\.\w+$", path)]
+    inputs += [(name, job.text(name)) for name in _FIELDS if job.is_set(name)]
+    if inputs and job.is_set("CLASS_BY_ROOF") and job.switch("CLASS_BY_ROOF"):
+        inputs.append(("CLASS_BY_ROOF", inputs[0][1]))
     project = " ".join(job.text("PROJECT_NAME").split()) if job.is_set("PROJECT_NAME") else ""
     main = re.sub(r"\.[A-Za-z]\w{1,6}$", "", inputs[0][1]) if inputs else ""
     given = job.text("METHOD").lower() if job.is_set("METHOD") else ""

@@ -20,7 +20,7 @@ class Provenance:
     method: str = ""
     """The name of a `Method`, in lower case."""
     inputs: tuple[tuple[str, str], ...] = ()
-    """Each parameter that was given a layer or a file, with that one's name."""
+    """Each parameter that was given a layer, a file or a field, with that one's name."""
     substation_names: tuple[str, ...] = ()
     substation_xy: FloatArray = field(default_factory=lambda: np.empty((0, 2)))
     """Of those that have a name."""

@@ -80,6 +80,7 @@ def idle_keys(plan: Plan) -> tuple[str, ...]:
         "offgrid.": study.provenance.method == Method.RELECT_MGEC.name.lower(),
         "clustering.people_per_household": "POPULATION" not in given,
         "demand.classes demand.roofs": not has_classes,
+        "demand.roofs": lacks("ROOF_FIELD") and lacks("CLASS_BY_ROOF"),
         "demand.seed": not demand.shares,
         "demand.growth_years": not (
             demand.growth_pct_yr or scenario.rollout.population_growth_pct_yr

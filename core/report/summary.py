@@ -12,7 +12,7 @@ from ..plan.accounts import Accounts, accounts
 from ..plan.model import Plan
 from ..supply.option import Mode
 from ..supply.systems import Systems
-from ..text.language import in_language, number, tr
+from ..text.language import in_language, number, price, tr
 from .palette import MODE_TITLES
 from .table import Column, Table
 from .vocabulary import option_words
@@ -145,7 +145,7 @@ def _rounded(amount: float, decimals: int = 0) -> str:
     for size, text in words:
         if amount >= size:
             return text.format(amount=number(amount / size, 2 if amount < 10 * size else 1))
-    return number(amount, decimals if amount < 100 else 0)
+    return price(amount, decimals)
 
 
 def summary_table(plan: Plan) -> Table:

@@ -99,6 +99,7 @@ def _each(words: Callable[[str], str]) -> Callable[[str], str]:
 CODED_FIELDS: dict[str, Callable[[str], str]] = {
     "mode": mode_words,
     "item": item_words,
+    "class": tr,
     "edit": lambda text: "; ".join(map(translated_message, text.split("; "))),
     **dict.fromkeys(("option", "before", "after"), _each(option_words)),
     **dict.fromkeys(("name", "unit"), _each(tr)),

@@ -94,6 +94,11 @@ def number(value: float | None, decimals: int = 0) -> str:
     return with_marks(f"{round(float(value), decimals) + 0.0:,.{decimals}f}")
 
 
+def price(amount: float, decimals: int = 3) -> str:
+    """With no decimals from 100 up, as in a currency of small units."""
+    return number(amount, decimals if amount < 100 else 0)
+
+
 def percent(value_pct: float | None, decimals: int = 1) -> str:
     is_known = value_pct is not None and math.isfinite(value_pct)
     return number(value_pct, decimals) + f"{_MARKS[language()][2]}%" * is_known

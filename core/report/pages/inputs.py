@@ -30,6 +30,12 @@ _PARAMETERS = {
     "HYDRO_SITES": noted("Hydro sites"),
     "TRAVEL_TIME": noted("Travel time"),
     "SCENARIO": noted("Scenario"),
+    "POWER_FIELD": noted("Field of peak power"),
+    "ENERGY_FIELD": noted("Field of energy"),
+    "CLASS_FIELD": noted("Field of classes"),
+    "ROOF_FIELD": noted("Field of roof areas"),
+    "CLASS_BY_ROOF": noted("Classes by the roofs of"),
+    "CONNECTED_FIELD": noted("Field of who has power"),
 }
 
 
@@ -57,7 +63,7 @@ def input_rows(plan: Plan) -> list[tuple[str, str]]:
     money = tr(
         "{currency}, at {rate} to the US dollar. Real discount rate: {discount}. Years: {years}.",
         currency=finance.currency,
-        rate=describe_value(finance.exchange_rate),
+        rate=describe_value(finance.exchange_rate, True),
         discount=percent(finance.discount_rate_pct),
         years=finance.years,
     )

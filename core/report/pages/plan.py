@@ -76,6 +76,7 @@ def plan_report(
         finance=finance,
         figures=headline_figures(modes[-1], finance.currency),
         modes=modes,
+        cluster_count=len(plan.networks),
         options=by_option(books),
         unserved=int(books.consumers[books.option == UNSERVED].sum()),
         unserved_title=UNSERVED_TITLE,

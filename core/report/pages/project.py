@@ -21,7 +21,7 @@ from ...supply.design.dispatch import Dispatch
 from ...supply.design.pricing import renewable_share
 from ...supply.loads import Loads
 from ...supply.option import Mode
-from ...text.language import number, percent, tr
+from ...text.language import number, percent, price, tr
 from ...wording import some
 from ..plots.cashflow import draw_cash_flow
 from ..plots.figures import as_image, new_plot, shrink_text
@@ -64,7 +64,7 @@ def project_sheet(plan: Plan, cluster: int) -> ProjectSheet:
     is_minigrid = plan.cluster_mode[cluster] == Mode.MINIGRID
 
     charts = {
-        "map": plan_map(plan, plan.consumer_cluster == cluster, (), (3.7, 2.9)),
+        "map": plan_map(plan, plan.consumer_cluster == cluster, (), (3.7, 2.6)),
         "cash": _cash_chart(appraisal, currency),
     }
     if is_minigrid:
@@ -188,8 +188,8 @@ def _bill_rows(plan: Plan, books: Accounts, cluster: int, row: BoolArray) -> Row
 def _return_rows(appraisal: Appraisal, currency: str) -> Rows:
     returns, money = appraisal.returns, {"currency": currency}
     rows: Rows = [
-        (tr("Break-even tariff ({currency}/kWh)", **money), _price(returns.break_even_kwh[0])),
-        (tr("A household's month ({currency})", **money), _price(appraisal.bill_month[0], 2)),
+        (tr("Break-even tariff ({currency}/kWh)", **money), price(returns.break_even_kwh[0])),
+        (tr("A household's month ({currency})", **money), price(appraisal.bill_month[0], 2)),
     ]
     if appraisal.grant[0] > 0:
         rows.append((tr("Grant ({currency})", **money), number(appraisal.grant[0])))
@@ -199,7 +199,7 @@ def _return_rows(appraisal: Appraisal, currency: str) -> Rows:
         return rows
     irr = percent(returns.irr_pct[0]) if returns.irr_count[0] else tr("none exists")
     return [
-        (tr("Tariff ({currency}/kWh)", **money), _price(appraisal.tariff_kwh[0])),
+        (tr("Tariff ({currency}/kWh)", **money), price(appraisal.tariff_kwh[0])),
         *rows,
         (tr("NPV ({currency})", **money), number(returns.npv[0])),
         (tr("IRR") if returns.irr_count[0] < 2 else tr("IRR, one of several"), irr),
@@ -208,10 +208,6 @@ def _return_rows(appraisal: Appraisal, currency: str) -> Rows:
             number(max(returns.gap_conn[0], 0)),
         ),
     ]
-
-
-def _price(amount: float, decimals: int = 3) -> str:
-    return number(amount, decimals if amount < 100 else 0)
 
 
 def _notes(plan: Plan, cluster: int, appraisal: Appraisal) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...resources import RESOURCES
-from ...text.language import language, long_date, number, percent, tr, with_marks
+from ...text.language import language, long_date, number, percent, price, tr, with_marks
 from ...text.messages import translated_message
 
 _ENTRIES_A_BAND = 13
@@ -37,6 +37,7 @@ def _environment() -> Environment:
         message=translated_message,
         number=number,
         percent=percent,
+        price=price,
         digits=lambda value, count=6: with_marks(f"{value:.{count}g}"),
         setting=describe_value,
         unit=describe_unit,

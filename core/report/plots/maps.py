@@ -29,11 +29,12 @@ def plan_map(
     plan: Plan,
     shown: BoolArray | None = None,
     labels: Sequence[Label] = (),
-    size_in: tuple[float, float] = (7.5, 6.4),
+    size_in: tuple[float, float] = (7.5, 6.0),
 ) -> Any:
     """Consumers by mode with the lines around them, and the names of substations and areas.
 
-    With no mask of the `shown` consumers, it shows all and the lines that reach them.
+    With no mask of the `shown` consumers, it shows all and the lines that reach them. `size_in` is
+    without the legend.
     """
     axes, study, points = new_plot("", "", size_in), plan.study, MapPoints.of(plan, shown)
     is_small = size_in[0] < 5
@@ -41,7 +42,7 @@ def plan_map(
     new_mv = np.concatenate([one.extensions.network.segments for one in works])
     clusters = np.isin(np.arange(len(plan.networks)), points.cluster)
     held = [points.xy, plan.networks.site_xy[clusters], *[new_mv.reshape(-1, 2)] * (shown is None)]
-    _set_view(axes, np.concatenate(held), size_in[0] / (size_in[1] - 0.6))
+    _set_view(axes, np.concatenate(held), size_in[0] / size_in[1])
 
     size = float(
         np.clip(size_in[0] * (14 if is_small else 20) / math.sqrt(len(points.xy)), 1.1, 4.5)
@@ -72,10 +73,20 @@ def plan_map(
         style = {"ms": 8 if is_small else size + 1, "mfc": "w", "mec": "k", "mew": 0.8}
         _draw_points(axes, networks.site_xy, tr("Source"), "^", **style)
     _finish(axes, 2 if is_small else 4, 8 if is_small else 9)
+    _make_room_for_legend(axes, 2 if is_small else 4)
     if shown is None:
         names = [*labels, *_substation_labels(plan), *area_labels(plan, points)]
         draw_labels(axes, names, 70 * size_in[0])
     return axes
+
+
+def _make_room_for_legend(axes: Any, columns: int) -> None:
+    """The automatic layout cuts off a legend under axes of a fixed shape."""
+    width_in, height_in = axes.figure.get_size_inches()
+    legend_in = 0.2 + 0.19 * math.ceil(len(axes.get_legend().get_texts()) / columns)
+    axes.figure.set_size_inches(width_in, height_in + legend_in)
+    bottom = legend_in / (height_in + legend_in)
+    axes.set_position([0.005, bottom, 0.99, 0.995 - bottom])
 
 
 def area_labels(plan: Plan, points: MapPoints) -> list[Label]:

@@ -148,4 +148,4 @@ def test_budgets_give_every_network_a_year():
     clusters = tables.cluster_table(phased).where(phased.is_built)
     assert clusters["build_year"].count() == len(clusters)
     assert clusters["build_year"].max() <= np.ceil(phased.consumer_cost.investment.sum() / 200_000)
-    assert "Build order" in plan_report(phased)
+    assert "A project may be paid for over several years" in plan_report(phased)
