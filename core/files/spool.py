@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 import threading
 import weakref
@@ -66,12 +67,25 @@ class Spool:
         return self._file
 
 
+def rows_of(arrays: Kept, name: str, rows: slice) -> NDArray[Any]:
+    """`arrays[name][rows]`, without reading the other rows."""
+    if isinstance(arrays, _Spooled) and rows.step is None:
+        return arrays.rows(name, rows)
+    return arrays[name][rows]
+
+
 class _Spooled(Kept):
     def __init__(self, spool: Spool, places: dict[str, tuple[int, Any, tuple[int, ...]]]) -> None:
         self._spool, self._places = spool, places
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._spool.read(*self._places[name])
+
+    def rows(self, name: str, rows: slice) -> NDArray[Any]:
+        start, dtype, (count, *rest) = self._places[name]
+        wanted = range(count)[rows]
+        start += wanted.start * math.prod(rest) * dtype.itemsize
+        return self._spool.read(start, dtype, (len(wanted), *rest))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._places)

@@ -31,8 +31,8 @@ from .model import Study
 
 _NEAR_M = 3500.0
 """No line or site lies farther than this outside the box round its network's consumers."""
-_BATCHES, _LEAST_BATCH = 16, 7000
-"""Enough batches to keep a machine's cores busy, unless they would be too small to be quick."""
+_BATCHES, _BATCH_RANGE = 8, (7000, 15_000)
+"""Enough to keep cores busy. Smaller ones are slow, and larger ones take memory in transit."""
 _TOTAL = "total_"
 """Marks the arrays of a part's result that have a row for each network."""
 _WITH_LOSSES = 1.08
@@ -123,11 +123,7 @@ def design_parts(
 
     The nodes of several batches wait in the runner's folder.
     """
-    count = np.count_nonzero(label != NONE)
-    size = min(max(count // _BATCHES, _LEAST_BATCH), scenario.parts.most_consumers)
-    if len(others):  # Going round lines is slow enough to share even when there is little to do.
-        size = min(size, max(count * 3 // 5, _LEAST_BATCH // 10))
-    parts = compact_batches(study.consumers.xy, label, size)
+    parts = compact_batches(study.consumers.xy, label, _batch_size(study, scenario, label, others))
     task = partial(_design, scenario, study.barriers, study.frame.plane, study.roads, site_xy)
 
     def take(rows: IntArray) -> tuple[Consumers, IntArray, Footprints, FloatArray]:
@@ -159,6 +155,16 @@ def design_parts(
             network.astype(int), totals["group"], Wiring(**nodes), LvCatalogue(scenario)
         )
     return StoredDesigns.of_parts(network, in_order, LvCatalogue(scenario))
+
+
+def _batch_size(study: Study, scenario: Scenario, label: IntArray, others: FloatArray) -> int:
+    count = np.count_nonzero(label != NONE)
+    size = int(np.clip(count // _BATCHES, *_BATCH_RANGE))
+    if study.footprints:  # Each batch looks through them all.
+        size = max(size, count // 50)
+    if len(others):  # Going round lines is slow enough to share even when there is little to do.
+        size = min(size, max(count * 3 // 5, _BATCH_RANGE[0] // 10))
+    return min(size, scenario.parts.most_consumers)
 
 
 def _design(

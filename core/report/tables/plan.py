@@ -52,7 +52,7 @@ def consumer_table(plan: Plan, rows: slice = ALL_ROWS) -> Table:
         Column("class", "Class", classes[consumers.class_index]),
         *costs,
         Column.of_ids("cand_id", "Cluster it was costed in", label),
-        *(one.only(cluster != NONE) for one in _at(rows, found.meter_columns)),
+        *(one.only(cluster != NONE) for one in found.meter_columns(rows)),
     )
 
 
@@ -172,7 +172,7 @@ def _with_clusters(table: Table, cluster: IntArray, columns: list[Column]) -> Ta
     return table.with_columns(*_at(place, columns))
 
 
-def _at(rows: IntArray | slice, columns: Iterable[Column]) -> list[Column]:
+def _at(rows: IntArray, columns: Iterable[Column]) -> list[Column]:
     return [replace(one, values=one.values[rows]) for one in columns]
 
 

@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...arrays import IntArray, expand
+from ...arrays import IntArray
 from ...geometry.shapes import Shapes
 from ..table import Column, Table
 
@@ -55,5 +55,7 @@ def taken_shapes(shapes: Shapes, rows: IntArray) -> Shapes:
 
 def _items(sizes: IntArray, rows: IntArray) -> IntArray:
     """The items of `rows`, where each row holds the next `sizes` items."""
-    row, place = expand(sizes[rows])
-    return np.asarray((np.cumsum(sizes) - sizes)[rows][row] + place)
+    taken = sizes[rows]
+    items = np.repeat(np.cumsum(sizes)[rows] - np.cumsum(taken), taken)
+    items += np.arange(len(items))
+    return items

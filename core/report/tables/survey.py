@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...arrays import BoolArray, FloatArray, IntArray, inverse_order
-from ...files.spool import Kept, Spool
+from ...files.archives import Arrays
+from ...files.spool import Kept, Spool, rows_of
 from ...geometry.corridors import MARGIN_M
-from ...geometry.shapes import Shapes
+from ...geometry.shapes import Kind, Shapes
 from ...lv.crossings import near_boxes
 from ...lv.model import LvDesigns, LvPart
 from ...lv.sources import STATE, Sources
@@ -37,14 +38,23 @@ class Survey:
 
     drop_pct: FloatArray
     source_columns: list[Column]
-    outlines: Shapes
-    """These three have an entry for each cluster."""
+    """These two have an entry for each cluster."""
     bill: list[BillLine]
     """Of the networks that are built."""
-    meter_columns: list[Column]
-    """An entry for each consumer, which means nothing where it has no network."""
+    outline_arrays: Kept
+    meter_labels: dict[str, str]
+    meters: Kept
     states: list[Kept]
     """For each of the networks' `parts`, the fields of its `Wiring` that service changes."""
+
+    @property
+    def outlines(self) -> Shapes:
+        return Shapes(Kind.POLYGON, **self.outline_arrays)
+
+    def meter_columns(self, rows: slice) -> list[Column]:
+        """Of some consumers. An entry means nothing for one that has no network."""
+        labels = self.meter_labels.items()
+        return [Column(name, label, rows_of(self.meters, name, rows)) for name, label in labels]
 
     def in_service(self, number: int, part: LvPart) -> LvDesigns:
         designs = part.load()[0]
@@ -63,7 +73,7 @@ def _surveyed(plan: Plan, runner: Runner, progress: Progress) -> Survey:
     networks, count = plan.networks, len(plan.study.consumers)
     parts = networks.parts()
     spool, found = Spool(runner.folder if len(parts) > 1 else None), dict[int, Survey]()
-    meters, homes = list[Column](), dict[int, IntArray]()
+    meters, homes = Arrays(), dict[int, IntArray]()
     is_built, on_grid = plan.is_built, plan.cluster_mode == Mode.GRID
     pairs = near_boxes(networks.bounds, np.full(len(networks), len(parts) > 1), _NEIGHBOURS_M)
 
@@ -79,21 +89,23 @@ def _surveyed(plan: Plan, runner: Runner, progress: Progress) -> Survey:
     sizes = [int(consumers[part.network].sum()) for part in parts]
     for at, one in runner.unkept(_survey_part, sizes, take, progress):
         rows = homes.pop(at)
-        meters = meters or [
-            replace(own, values=np.zeros(count, own.values.dtype)) for own in one.meter_columns
-        ]
-        for whole, own in zip(meters, one.meter_columns):
-            whole.values[rows] = own.values
-        found[at] = replace(one, meter_columns=[], states=[spool.keep(one.states[0])])
-    each = [found[at] for at in range(len(parts))]
+        for name, values in one.meters.items():
+            if name not in meters:
+                meters[name] = np.zeros(count, values.dtype)
+            meters[name][rows] = values
+        outlines, state = spool.keep(one.outline_arrays), spool.keep(one.states[0])
+        found[at] = replace(one, outline_arrays=outlines, meters={}, states=[state])
+    each, kept = [found[at] for at in range(len(parts))], spool.keep(meters)
+    del meters
     back = inverse_order(np.concatenate([part.network for part in parts]))
     columns = joined_columns([one.source_columns for one in each])
     return Survey(
         np.concatenate([one.drop_pct for one in each])[back],
         [replace(one, values=one.values[back]) for one in columns],
-        taken_shapes(joined_shapes([one.outlines for one in each]), back),
         [_joined_line(lines) for lines in zip(*(one.bill for one in each))],
-        meters,
+        spool.keep(_arrays(taken_shapes(joined_shapes([one.outlines for one in each]), back))),
+        each[0].meter_labels,
+        kept,
         [one.states[0] for one in each],
     )
 
@@ -114,14 +126,20 @@ def _survey_part(part: _Part, progress: Progress) -> Survey:
     each = np.arange(count + len(others))
     both = Wiring.joined([designs.wiring, replace(part.neighbours, network=count + other)])
     outlines = network_outlines(replace(designs, group=each, wiring=both))
+    meters = meter_columns(designs)
     return Survey(
         designs.drop_pct,
         source_columns(part.sources),
-        outlines.where(each < count),
         lv_bill(designs.where(built), part.cluster[built], part.on_grid[built]),
-        meter_columns(designs),
+        _arrays(outlines.where(each < count)),
+        {one.name: one.label for one in meters},
+        {one.name: np.ma.getdata(one.values) for one in meters},
         [{name: getattr(designs.wiring, name) for name in STATE}],
     )
+
+
+def _arrays(shapes: Shapes) -> Arrays:
+    return {"xy": shapes.xy, "path_sizes": shapes.path_sizes, "shape_sizes": shapes.shape_sizes}
 
 
 def _joined_line(lines: Sequence[BillLine]) -> BillLine:

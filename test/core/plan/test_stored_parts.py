@@ -8,7 +8,7 @@ import pytest
 
 from electriplan.core import deferred
 from electriplan.core.arrays import NONE, combine
-from electriplan.core.files.spool import Spool
+from electriplan.core.files.spool import Spool, rows_of
 from electriplan.core.geometry.footprints import crossing_pairs
 from electriplan.core.lv import crossings
 from electriplan.core.lv.model import LvDesigns
@@ -144,6 +144,7 @@ def test_a_spool_gives_its_arrays_back_and_leaves_no_file(tmp_path, folder):
         assert {name: (v.dtype, v.tolist()) for name, v in one.items()} == {
             name: (v.dtype, v.tolist()) for name, v in arrays.items()
         }
+    assert rows_of(kept[1], "a", slice(2, 9)).tolist() == arrays["a"][2:].tolist()
     del spool, kept, one
     assert not list(tmp_path.glob("*/*"))
 
