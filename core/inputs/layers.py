@@ -103,6 +103,8 @@ def read_places(
     else:
         area = np.full(len(xy), np.nan)
         rings = read_footprints(source, progress) if with_footprints else None
+    if np.isnan(area).all():
+        area = np.broadcast_to(np.nan, len(xy))  # It takes no memory.
     title, crs, rows = source.title, source.crs_text(), source.attributes
     if not len(xy) and frame is None:
         raise InputError(f"There are no features with a geometry in {title}.")

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any, Callable, cast
 
@@ -82,6 +82,7 @@ def _copy(layer: NewLayer, fields: Fields, shards: list[Shard], progress: Progre
     with reporting(layer.writer.title):
         if layer.take_notes:
             layer.take_notes([one.note for one in shards])
+            shards[:] = [replace(one, note=None) for one in shards]
         layer.writer.add_shards(layer.name, fields, shards, progress)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
+from ..deferred import row_slices
 from ..demand.consumers import Consumers
 from ..demand.profile import class_shapes
 from ..files.archives import Arrays
@@ -115,8 +116,12 @@ def plan_arrays(plan: Plan, choices: Choices) -> Iterator[Arrays]:
         "mv_cost": _of(plan.grid.cost),
         "choices": _of(choices),
     }
-    whole = ({name: values} for name, values in _named(groups).items())
-    return chain(whole, (_named({"wiring": _of(one)}) for one in networks.wiring_slices()))
+    sliced = (
+        {name: values[rows]}
+        for name, values in _named(groups).items()
+        for rows in (row_slices(len(values)) if values.ndim else [...])
+    )
+    return chain(sliced, (_named({"wiring": _of(one)}) for one in networks.wiring_slices()))
 
 
 def cluster_arrays(plan: Plan, tables: Mapping[str, Table], crs: str) -> Arrays:
