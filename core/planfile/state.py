@@ -116,11 +116,7 @@ def plan_arrays(plan: Plan, choices: Choices) -> Iterator[Arrays]:
         "mv_cost": _of(plan.grid.cost),
         "choices": _of(choices),
     }
-    sliced = (
-        {name: values[rows]}
-        for name, values in _named(groups).items()
-        for rows in (row_slices(len(values)) if values.ndim else [...])
-    )
+    sliced = ({name: some} for name, values in _named(groups).items() for some in _slices(values))
     return chain(sliced, (_named({"wiring": _of(one)}) for one in networks.wiring_slices()))
 
 
@@ -136,6 +132,10 @@ def layer_arrays(name: str, table: Table, in_crs: Table) -> Arrays:
     if name == "consumers":
         return _named({"written/consumers": _written(table, "cons_id", _points(in_crs))})
     return _named({f"ids/{name}": _of(RowIds.of(name, table))} if name in NUMBERED else {})
+
+
+def _slices(values: NDArray[Any]) -> list[NDArray[Any]]:
+    return [values[rows] for rows in row_slices(len(values))] if values.ndim else [values]
 
 
 def _named(groups: Mapping[str, Mapping[str, Any]]) -> Arrays:
