@@ -82,7 +82,7 @@ def _mend_page_breaks(document: Any) -> None:
             heading = block
             continue
         box = layout.blockBoundingRect(block) if table is None else layout.frameBoundingRect(table)
-        is_long = box.height() > _SHORT_TABLE_PX
+        is_long = table is not None and box.height() > _SHORT_TABLE_PX
         top_px = (box if heading is None else layout.blockBoundingRect(heading)).top()
         end_px = box.top() + _UNDER_A_HEADING_PX if is_long else box.bottom() - 1
         is_split = top_px // page_px < end_px // page_px

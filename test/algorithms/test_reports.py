@@ -10,8 +10,10 @@ from osgeo import ogr
 from qgis.core import QgsProcessingException, QgsSettings, QgsVectorLayer
 
 import electriplan
+from electriplan.algorithms.layers.pdf_text import as_pdf
 from electriplan.cli.main import main
 from electriplan.core.planfile.reading import read_plan_file
+from electriplan.core.report.plots.figures import as_image, new_plot
 from support.oracles import ask_oracle
 from support.plans import edit
 from support.qgis import layer_of, rows, run
@@ -83,6 +85,18 @@ def test_the_pdf_has_the_decision_on_page_one_and_its_appendix_by_page_nine(resu
     assert pages[-1].endswith(f"{len(pages)} / {len(pages)}")
     images = subprocess.check_output(["pdfimages", "-list", result["REPORT_PDF"]], text=True)
     assert len(re.findall(r"\d image ", images)) == 6
+
+
+def test_a_heading_stays_with_its_picture_and_a_row_stays_whole(qgis, tmp_path):
+    square = as_image(new_plot("", "", (1, 1)))
+    first, second = (f'<p><img src="{square}" width="{width}"></p>' for width in (660, 400))
+    lines = "".join(f"<tr><td>a{at}<br>b<br>c<br>z{at}</td></tr>" for at in range(40))
+    (tmp_path / "r.pdf").write_bytes(as_pdf(f"{first}<h2>Map</h2>{second}<table>{lines}</table>"))
+    pages = pages_of(tmp_path / "r.pdf")
+    assert len(pages) > 3
+    assert pages[1].startswith("Map")
+    for page in pages:
+        assert re.findall(r"a(\d+)", page) == re.findall(r"z(\d+)", page)
 
 
 def test_a_plan_file_keeps_the_names(result):
