@@ -25,9 +25,12 @@ from .fingerprint import versions
 
 _READY = b"ready"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# The package is loaded from its folder, whose name need not be the package's.
+# No module is taken from the working folder unless the caller would. The package is loaded from
+# its own folder, whose name need not be the package's.
 _BOOT = """
-import importlib, importlib.util, json, sys
+import sys
+sys.path[:] = filter(None, sys.path)
+import importlib, importlib.util, json
 told = json.loads(sys.stdin.buffer.readline())
 sys.path[:] = told["path"]
 spec = importlib.util.spec_from_file_location(told["package"], told["file"])
@@ -51,8 +54,6 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            # Python looks for modules in its working folder first, and the user's may hold any.
-            cwd=folder,
             env={**os.environ, **_ONE_THREAD},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
