@@ -30,7 +30,10 @@ def run_in_desktop(script: Path, profile: Path, folder: Path) -> subprocess.Comp
     settings.write_text(_QUIET_START, encoding="utf-8")
     environment = qgis_environment()
     environment.pop("QGIS_CUSTOM_CONFIG_PATH", None)
+    (profile / "temporary").mkdir()
     environment.update(
+        # QGIS marks all layers in its temporary folder as temporary.
+        TMPDIR=str(profile / "temporary"),
         PYTHONPATH=os.pathsep.join(filter(None, [environment["PYTHONPATH"], str(ROOT)])),
         QT_QPA_PLATFORM="xcb",
         ELECTRIPLAN_ZIP=str(build_zip(profile)),

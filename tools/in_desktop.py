@@ -11,7 +11,10 @@ from typing import Any, Callable
 import pyplugin_installer
 from qgis import utils
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QTimer
+from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QTextEdit
 
 FOLDER = Path(os.environ["ELECTRIPLAN_FOLDER"])
 
@@ -25,11 +28,52 @@ def wait(is_done: Callable[[], Any], most_s: float = 240.0) -> None:
         time.sleep(0.02)
 
 
-def choose(title: str) -> None:
-    """Click the entry of Plugins > Electriplan that starts with `title`."""
+def entry(title: str) -> Any:
+    """The entry of Plugins > Electriplan that starts with `title`."""
     (menu,) = (one for one in utils.iface.pluginMenu().actions() if "Electriplan" in one.text())
-    (entry,) = (one for one in menu.menu().actions() if one.text().startswith(title))
-    entry.trigger()
+    (found,) = (one for one in menu.menu().actions() if one.text().startswith(title))
+    return found
+
+
+def choose(title: str) -> None:
+    entry(title).trigger()
+
+
+def in_dialog(open_it: Callable[[], Any], use: Callable[[Any], Any]) -> Any:
+    """What `use` returns for the Processing dialog that `open_it` shows. It is then closed."""
+    results = []
+
+    def use_and_close() -> None:
+        (dialog,) = (
+            one
+            for one in QApplication.topLevelWidgets()
+            if isinstance(one, QgsProcessingAlgorithmDialogBase) and one.isVisible()
+        )
+        results.append(use(dialog))
+        dialog.close()
+
+    QTimer.singleShot(0, use_and_close)
+    open_it()
+    wait(lambda: results)
+    return results[0]
+
+
+def run(dialog: Any, watch: Callable[[], Any] = bool) -> str:
+    """Press Run, call `watch` until the run has ended, and return the log."""
+    dialog.runButton().click()
+    wait(lambda: (watch(), dialog.runButton().isEnabled())[1])
+    return str(dialog.findChild(QTextEdit, "txtLog").toPlainText())
+
+
+def name_the_file(path: object) -> None:
+    """Answer the file dialog that is about to open."""
+
+    def answer() -> None:
+        box = QApplication.activeModalWidget().findChild(QLineEdit, "fileNameEdit")
+        box.setText(str(path))
+        QTest.keyClick(box, Qt.Key.Key_Return)
+
+    QTimer.singleShot(0, answer)
 
 
 def start(script: Callable[[], None]) -> None:

@@ -141,8 +141,15 @@ class PlanTools:
         names = (path.with_name(f"{stem}-edit{number}.gpkg") for number in count(1))
         given = {"PLAN": str(path), "OUTPUT": str(next(one for one in names if not one.exists()))}
         node = project.layerTreeRoot().findLayer(self.iface.activeLayer().id())
+        edited = _table(self.iface.activeLayer())
         results = processing.execAlgorithmDialog("electriplan:recost", given)
-        if results and results.get("OUTPUT") and node and node.parent().customProperty(PLAN_FILE):
+        if not (results and results.get("OUTPUT")):
+            return
+        # The next edit is meant for the new plan, and not for the one that is hidden.
+        for layer in layers_at(project, Location(Path(results["OUTPUT"]))):
+            if _table(layer) == edited:
+                self.iface.setActiveLayer(layer)
+        if node and node.parent().customProperty(PLAN_FILE):
             node.parent().setItemVisibilityChecked(False)
             node.parent().setExpanded(False)
 

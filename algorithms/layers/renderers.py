@@ -41,6 +41,10 @@ def disc(colour: str) -> Any:
     return QgsMarkerSymbol.createSimple({"color": colour, "size": "2.2", "outline_color": "white"})
 
 
+def badge(colour: str) -> Any:
+    return QgsMarkerSymbol.createSimple({"color": colour, "size": "4", "outline_color": "#333333"})
+
+
 def triangle(colour: str) -> Any:
     return QgsMarkerSymbol.createSimple({"name": "triangle", "color": colour, "size": "2.6"})
 

@@ -120,7 +120,18 @@ def _attach(context: Any, destination: str, placer: _Placer) -> None:
     context.layerToLoadOnCompletionDetails(destination).setPostProcessor(placer)
 
 
-_ON_TOP = (None, r.area_fill, r.wash, r.thin_line, r.pole, r.dot, r.thick_line, r.disc, r.triangle)
+_ON_TOP = (
+    None,
+    r.area_fill,
+    r.wash,
+    r.thin_line,
+    r.pole,
+    r.dot,
+    r.thick_line,
+    r.disc,
+    r.triangle,
+    r.badge,
+)
 
 
 def _names(table: Table) -> set[str]:
@@ -139,11 +150,13 @@ def _symbol(table: Table) -> r.Symbol | None:
         return r.area_fill if table.columns[0].name == "area" else r.wash
     if table.shapes.kind is Kind.LINE:
         return r.thick_line if "ext_id" in names else r.thin_line
+    if _is_shortlist(table):
+        return r.badge
     if {"pole_id", "duty"} <= names:
         return r.pole
     if table.columns[0].name == "cluster_id" and "peak_kw" in names:
         return r.triangle
-    return r.disc if names & {"village_id", "site_id", "sub_id", "lv_m", "rank"} else r.dot
+    return r.disc if names & {"village_id", "site_id", "sub_id", "lv_m"} else r.dot
 
 
 def _styles(table: Table, currency: str) -> dict[str, Callable[[], Any]]:

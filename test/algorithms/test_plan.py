@@ -124,7 +124,8 @@ def test_results_load_into_the_project_styled(village):
     for name in ("Consumers", "Clusters"):
         assert layers[name].renderer().classAttribute() == "mode"
         assert layers[name].fields().field("cost_yr").alias() == "Cost a year"
-    order = [node.name() for node in QgsProject.instance().layerTreeRoot().children()]
+    (group,) = QgsProject.instance().layerTreeRoot().children()
+    order = [node.name() for node in group.children()]
     assert order == ["Sites", "MV lines", "Consumers", "LV lines", "Clusters", "LCOE by option"]
     # With no grid there are no MV lines. QGIS 3.22 hides a failure to style them.
     empty = layers["MV lines"]

@@ -1,6 +1,8 @@
 """Runs inside the QGIS desktop: uses the menu and its dialogs, and notes what a user would see."""
 
+import importlib
 import json
+from unittest.mock import patch
 
 from qgis import utils
 from qgis.core import (
@@ -10,12 +12,12 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
-from qgis.gui import QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QLocale, Qt, QTimer
+from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QLineEdit, QTextEdit, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QToolBar
 
-from tools.in_desktop import FOLDER, choose, start, wait
+from tools.desktop_tour import Tour
+from tools.in_desktop import FOLDER, choose, in_dialog, name_the_file, run, start, wait
 
 PROJECT = QgsProject.instance()
 GIVEN = json.loads((FOLDER / "given.json").read_text())
@@ -27,29 +29,17 @@ def note(name, seen):
 
 def run_dialog(open_it, values, files=None):
     """Fill in the dialog that `open_it` shows, press Run, wait, and return its log."""
-    logs = []
 
-    def use():
-        (dialog,) = (
-            one
-            for one in QApplication.topLevelWidgets()
-            if isinstance(one, QgsProcessingAlgorithmDialogBase) and one.isVisible()
-        )
+    def use(dialog):
         outputs = {
             name: QgsProcessingOutputLayerDefinition(str(FOLDER / file), PROJECT)
             for name, file in (files or {}).items()
         }
         if values is not None:
             dialog.setParameters({**values, **outputs})
-        dialog.runButton().click()
-        wait(dialog.runButton().isEnabled)
-        logs.append(dialog.findChild(QTextEdit, "txtLog").toPlainText())
-        dialog.close()
+        return run(dialog)
 
-    QTimer.singleShot(0, use)
-    open_it()
-    wait(lambda: logs)
-    return logs[0]
+    return in_dialog(open_it, use)
 
 
 def drawn(layer):
@@ -84,8 +74,25 @@ def layers():
     ]
 
 
+def groups():
+    return {
+        group.name(): [group.isVisible(), [one.name() for one in group.findLayers()]]
+        for group in PROJECT.layerTreeRoot().findGroups()
+    }
+
+
+def tutorial():
+    tour = Tour()
+    tour.follow()
+    seen = {"figures": tour.figures, "controls": sorted(tour.controls), "stages": tour.stages}
+    note("tutorial", {**seen, "groups": groups(), "layers": layers()})
+
+
 def sample():
-    choose("Load the sample")
+    """With two of its villages, since the tutorial has planned it whole."""
+    module = importlib.import_module("electriplan.core.sample")
+    with patch.multiple(module, _VILLAGES=[(0, 0.1, 60), (1, 0.95, 30)], _FARMS=5):
+        choose("Load the sample and plan it")
     run = utils.plugins["electriplan"].menu.sample
     wait(lambda: run.is_done)
     before = layers()
@@ -112,11 +119,6 @@ def edit_a_plan():
     """Open a plan file, edit it with the toolbar and by hand, and re-cost it."""
     given, iface = GIVEN["edit"], utils.iface
 
-    def name_the_file():
-        box = QApplication.activeModalWidget().findChild(QLineEdit, "fileNameEdit")
-        box.setText(given["path"])
-        QTest.keyClick(box, Qt.Key.Key_Return)
-
     def select(title, expression):
         (layer,) = PROJECT.mapLayersByName(title)
         iface.setActiveLayer(layer)
@@ -130,7 +132,7 @@ def edit_a_plan():
     toolbar = iface.mainWindow().findChild(QToolBar, "ElectriplanToolbar")
     press("Merge")
     said = iface.messageBar().currentItem().text()
-    QTimer.singleShot(0, name_the_file)
+    name_the_file(given["path"])
     press("Open")
     select("Clusters", "cluster_id IN ({}, {})".format(*given["merged"]))
     press("Merge")
@@ -148,11 +150,8 @@ def edit_a_plan():
     classes.setCurrentIndex(classes.findText("tier3"))
     form.accept()
     log = run_dialog(lambda: press("Save"), None)
-    groups = {
-        group.name(): [group.isVisible(), [one.name() for one in group.findLayers()]]
-        for group in PROJECT.layerTreeRoot().findGroups()
-    }
-    note("edit", {"said": said, "log": log, "groups": groups, "layers": layers()})
+    seen = {"said": said, "log": log, "active": iface.activeLayer().source()}
+    note("edit", {**seen, "groups": groups(), "layers": layers()})
 
 
 def models():
@@ -162,7 +161,7 @@ def models():
         choose(title)
         designer = utils.plugins["electriplan"].menu.modeler
         log = run_dialog(designer.findChild(QAction, "mActionRun").trigger, values)
-        seen[title] = {"log": log, "layers": layers()}
+        seen[title] = {"log": log, "layers": layers(), "groups": groups()}
         designer.hide()
     note("models", seen)
 
@@ -184,7 +183,7 @@ def editor():
 
 
 def script():
-    for step in (sample, plan_twice, edit_a_plan, models, editor):
+    for step in (tutorial, sample, plan_twice, edit_a_plan, models, editor):
         step()
         PROJECT.clear()
 

@@ -10,12 +10,15 @@ import pytest
 
 from electriplan.algorithms.layers.pdf_text import as_pdf
 from electriplan.core.planfile.writing import write_plan_file
+from electriplan.core.progress import Stage
+from electriplan.core.sample import make_sample
 from support.catalogue import homes
 from support.files import saved
 from support.places import hamlets
 from support.plans import CRS, HOMES_EACH, small_plan
 from support.qgis import lines_layer, points_layer, rows
 from support.terrain import raster_file
+from tools import tutorial
 from tools.desktop import run_in_desktop
 
 XY = hamlets(np.random.default_rng(3), 90, 1500)
@@ -24,6 +27,7 @@ MODELS = {
     "Model: sensitive": {"Sensitive areas", "Consumers", "LV lines", "Supply", "LCOE by option"},
     "Model: GISEle": {"Cluster lines", "Supply"},
 }
+WARDS, YEARS = ("North", "South", "East"), ("2028", "2029", "2030")
 TYPED = {
     ("en_US", "450,000"): 450_000,
     ("en_US", "1,200,000"): 1_200_000,
@@ -95,6 +99,41 @@ def seen(qgis, folder, tmp_path_factory):
     return noted
 
 
+def test_the_tutorial_names_the_controls_that_it_is_followed_with(seen):
+    assert tutorial.controls() == set(seen("tutorial")["controls"])
+
+
+def test_the_tutorial_says_how_much_where_when_and_at_what_tariff(seen):
+    """Within what the search's rounding may move between releases of SciPy."""
+    found, told = seen("tutorial")["figures"], tutorial.figures()
+    assert list(told) == list(found)
+    for title, row in told.items():
+        near = [pytest.approx(one, rel=0.03, abs=5 * isinstance(one, int)) for one in found[title]]
+        assert row == near, f"{title}: run make screenshots"
+    wards, years = (np.array([found[one] for one in rows]) for rows in (WARDS, YEARS))
+    assert wards[:, 3].sum() == pytest.approx(found["Investment"][0], abs=1)
+    assert years[:, 1].sum() == pytest.approx(found["Investment"][0], abs=1)
+    assert wards[:, :3].sum() == years[:, 0].sum() == len(make_sample().buildings)
+    assert (years[:, 2] >= [40, 75, 99.999]).all()
+    assert found["Change in the cost a year"][0] > 0
+
+
+def test_the_tutorial_ends_with_a_group_a_run_and_a_report_on_the_edited_plan(seen, folder):
+    tour = seen("tutorial")
+    assert list(tour["groups"]) == ["Tariff, subsidy and cash flow", "district-edit1", "district"]
+    grouped = sum(len(names) for _, names in tour["groups"].values())
+    assert grouped == len([one for one in tour["layers"] if "synthetic" not in one["name"]])
+    for layer in (one for one in tour["layers"] if one["name"] in ("Poles", "Shortlist")):
+        assert layer["drawn"][layer["style"]] == layer["rows"] > 0
+    stages = (Stage.GROUPING, Stage.LV, Stage.WRITING)
+    assert {one.value for one in stages} <= set(tour["stages"])
+    page = subprocess.check_output(
+        ["pdftotext", "-l", "1", folder / "district.pdf", "-"], text=True
+    )
+    assert "Sample district" in page
+    assert (folder / "district.xlsx").exists()
+
+
 def test_a_saved_project_of_the_sample_reopens_whole(seen):
     sample = seen("sample")
     assert sample["after"] == sample["before"]
@@ -136,7 +175,8 @@ def test_a_plan_is_edited_on_the_map_and_costed_again(seen):
     assert list(run["groups"]) == ["small-edit1", "small"], run["log"]
     (is_new_shown, new), (is_old_shown, old) = run["groups"].values()
     assert (is_new_shown, is_old_shown) == (True, False)
-    assert [name for name in new if name != "Changes"] == old
+    assert run["active"].endswith("small-edit1.gpkg|layername=consumers")
+    assert new == [*old, "Changes"]
     made = {one["name"]: one for one in run["layers"] if "small-edit1" in one["source"]}
     clusters = {row["cluster_id"]: row for row in rows(made["Clusters"]["source"])}
     assert len(clusters) == 4
@@ -169,6 +209,9 @@ def test_a_model_runs_from_the_menu(seen, title):
     run = seen("models")[title]
     filled = {one["name"] for one in run["layers"] if one["rows"]}
     assert filled >= MODELS[title], run["log"]
+    ((name, (_, grouped)),) = run["groups"].items()
+    assert name.lower().startswith(title.removeprefix("Model: ").lower())
+    assert set(grouped) - {"Cost surface"} == {one["name"] for one in run["layers"]}
 
 
 @pytest.mark.parametrize(("locale", "text"), TYPED)
