@@ -28,8 +28,8 @@ _MARGINS_MM = (15, 13, 15, 9)
 _FOOT_PX, _FOOT_FONT_PX = 22, 9
 _UNDER_A_HEADING_PX = 110
 """The least room on a heading's page for what follows it."""
-_SHORT_TABLE_PX = 330
-"""A lower table is kept on one page."""
+_SHORT_TABLE_PX, _SHORT_LIST_PX = 520, 330
+"""A lower table, with a row of titles or with none, is kept on one page."""
 _BROWSER_STYLE = re.compile('<style id="browser">.*?</style>', re.DOTALL)
 _IMAGE = re.compile(r'<img src="data:image/\w+;base64,([^"]*)" width="(\d+)"')
 
@@ -82,7 +82,10 @@ def _mend_page_breaks(document: Any) -> None:
             heading = block
             continue
         box = layout.blockBoundingRect(block) if table is None else layout.frameBoundingRect(table)
-        is_long = table is not None and box.height() > _SHORT_TABLE_PX
+        has_titles = isinstance(table, QTextTable) and table.format().headerRowCount() > 0
+        is_long = table is not None and box.height() > (
+            _SHORT_TABLE_PX if has_titles else _SHORT_LIST_PX
+        )
         top_px = (box if heading is None else layout.blockBoundingRect(heading)).top()
         end_px = box.top() + _UNDER_A_HEADING_PX if is_long else box.bottom() - 1
         is_split = top_px // page_px < end_px // page_px

@@ -12,7 +12,8 @@ from ..scenario.options import BATTERY, DIESEL, HYDRO, PV, WIND
 from .model import Method, Plan
 
 _OTHER_ALGORITHMS = (
-    "rivers. milp. terrain. lv.estimator. minigrid.spacing_m grid.milp_ grid.full_costs_in_routing"
+    "rivers. milp. terrain. lv.estimator. minigrid.spacing_m grid.milp_ grid.full_costs_in_routing "
+    "funding.debt_pct funding.interest_pct funding.loan_years funding.grace_years"
 )
 _GRID_ALONE = (
     "grid.energy_cost_kwh grid.reliability_pct grid.connection_cost grid.connect_within_km "
@@ -25,7 +26,9 @@ _WEATHER_FILE = (
 )
 _LISTED_IF_CHANGED = (
     "offgrid. parts. options. rollout. grid.local_search lv.siting lv.split_to_save lv.feed_cost "
-    "demand.seed solar.seed wind.seed clustering.seed clustering.groups"
+    "demand.seed solar.seed wind.seed clustering.seed clustering.groups tariff.price_kwh "
+    "tariff.free_energy tariff.grid_price_kwh tariff.monthly_charge tariff.connection_fee "
+    "funding.grant_"
 )
 """The search's own settings, and switches whose defaults the report shows by their results."""
 
@@ -108,6 +111,7 @@ def idle_keys(plan: Plan) -> tuple[str, ...]:
         "grid.new_substation_cost": not is_new.any(),
         "existing.connected_ existing.customer_reach_m existing.transformer_kva existing.upgrade "
         "existing.line_": not has_existing,
+        "tariff.ramp_years": scenario.tariff.first_connected_pct == 100,
         "existing.match_m": not given & {"CUSTOMERS", "INSTITUTIONS"},
         "existing.minigrid_radius_m": "EXISTING_MINIGRIDS" not in given,
         "existing.institution_class": "INSTITUTIONS" not in given,

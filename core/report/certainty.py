@@ -68,8 +68,7 @@ class PriceEffect:
 
 def margins(plan: Plan, modes: Sequence[Totals]) -> list[Margins]:
     """For each of the totals `by_mode`."""
-    own_yr, rival_yr = _own_and_rival(plan, _costs_yr(plan))
-    more_pct, consumers = 100 * (ratio(rival_yr, own_yr) - 1), plan.networks.consumers
+    more_pct, consumers = _margin_pct(plan), plan.networks.consumers
     band = np.digitize(more_pct, [CLOSE_PCT, CLEAR_PCT])
     found = []
     for rows, totals in zip([*(plan.cluster_mode == mode for mode in Mode), True], modes):
@@ -77,6 +76,13 @@ def margins(plan: Plan, modes: Sequence[Totals]) -> list[Margins]:
         close, fair, clear = map(int, np.bincount(band[known], consumers[known], 3))
         found.append(Margins(close, fair, clear, totals.consumers - close - fair - clear))
     return found
+
+
+def close_clusters(plan: Plan, most: int) -> list[int]:
+    """The ids of the clusters with a margin under `CLOSE_PCT`, those with most consumers first."""
+    close = np.flatnonzero(_margin_pct(plan) < CLOSE_PCT)
+    largest = close[np.argsort(-plan.networks.consumers[close], kind="stable")[:most]]
+    return [int(one) for one in plan.cluster_id[largest]]
 
 
 def price_effects(plan: Plan, whole: Totals) -> list[PriceEffect]:
@@ -95,6 +101,11 @@ def price_effects(plan: Plan, whole: Totals) -> list[PriceEffect]:
         if move_yr > 0 or lower or higher:
             found.append(PriceEffect(title, move_yr, lower, higher))
     return sorted(found, key=lambda one: -one.move_yr)
+
+
+def _margin_pct(plan: Plan) -> FloatArray:
+    own_yr, rival_yr = _own_and_rival(plan, _costs_yr(plan))
+    return 100 * (ratio(rival_yr, own_yr) - 1)
 
 
 def _costs_yr(plan: Plan) -> FloatArray:

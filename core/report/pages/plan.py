@@ -91,6 +91,7 @@ def plan_report(
         projects=projects,
         project_count=project_count,
         margins=certainty.margins(plan, modes),
+        close_clusters=certainty.close_clusters(plan, _MOST_PROJECTS),
         price_effects=certainty.price_effects(plan, modes[-1]),
         close_pct=certainty.CLOSE_PCT,
         clear_pct=certainty.CLEAR_PCT,

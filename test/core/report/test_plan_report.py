@@ -99,6 +99,16 @@ def test_margins_are_those_of_the_table_of_options():
     assert [whole.close, whole.fair, whole.clear, whole.not_compared] == [*expected, 4]
 
 
+def test_close_calls_are_named(monkeypatch):
+    plan = small_plan()
+    monkeypatch.setattr(certainty, "CLOSE_PCT", -100)
+    assert certainty.close_clusters(plan, 9) == []
+    monkeypatch.setattr(certainty, "CLOSE_PCT", 1e6)
+    assert sorted(certainty.close_clusters(plan, 9)) == [
+        r["cluster_id"] for r in rows_of("CLUSTERS")
+    ]
+
+
 def test_a_price_s_effect_is_that_of_planning_again(monkeypatch):
     plan = small_plan()
     whole = by_mode(accounts(plan))[-1]
