@@ -91,7 +91,7 @@ def watched(words: Sequence[str], environment: Mapping[str, str], cores: int) ->
         )
         while process.poll() is None:
             own_gb = max(own_gb, _status_gb(process.pid, "VmHWM"))
-            now_gb = sum(_status_gb(pid, "VmRSS") for pid in _family(process.pid))
+            now_gb = sum(_status_gb(pid, "VmRSS") for pid in family(process.pid))
             all_gb = max(all_gb, own_gb, now_gb)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_WATCH_S)
@@ -103,7 +103,7 @@ def watched(words: Sequence[str], environment: Mapping[str, str], cores: int) ->
     return usage
 
 
-def _family(pid: int) -> set[int]:
+def family(pid: int) -> set[int]:
     """A process and its descendants."""
     parent, family = {}, {pid}
     for stat in Path("/proc").glob("[0-9]*/stat"):
