@@ -16,7 +16,7 @@ _PRICES_A_STUDY = 4
 
 def run() -> Iterator[Figure]:
     by_grid, by_price = [], {}
-    for seed in range(int(os.environ.get("ELECTRIPLAN_STUDIES", "24"))):
+    for seed in range(int(os.environ.get("ELECTRIPLAN_STUDIES", "12"))):
         (study, scenario), rng = villages_case(seed), np.random.default_rng(seed)
         cost_yr = make_plan(study, scenario).total_cost_yr
         by_grid.append(100 * (cost_yr / make_plan(without_grid(study), scenario).total_cost_yr - 1))
