@@ -27,7 +27,7 @@ class IllustratedTour(Tour):
         if name == "tariff":
             _fold("Shortlist")
         if name == "dialog":
-            widget.resize(1000, 1080)
+            widget.resize(1000, 1110)
         iface.messageBar().clearWidgets()
         utils.plugins["processing"].resultsDock.hide()
         settled_s = time.monotonic() + 1.5
