@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 from shapely.geometry import LineString, MultiLineString, Point
 
 from electriplan.core.geometry import corridors as module
@@ -28,7 +28,7 @@ def path(*xy):
 
 def interlocked(xy, count):
     """A spanning tree without its longest edges: networks that wind round each other."""
-    tree = minimum_spanning_tree(distance_matrix(xy, xy)).tocoo()
+    tree = minimum_spanning_tree(cdist(xy, xy)).tocoo()
     edges = np.column_stack([tree.row, tree.col])[np.argsort(tree.data)[:-count]]
     label = np.arange(len(xy))
     for a, b in edges:
