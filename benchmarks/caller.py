@@ -12,12 +12,14 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import dask
 import numpy as np
 
 from support.countries import tiled_gulu
 from support.dask import cluster
+from tools.headless import CleanProfile, command, run_arguments
 
-from .countries import planned, write_points
+from .countries import write_points
 from .measure import Figure, Usage, watched
 
 _PROGRAM = """
@@ -38,7 +40,11 @@ def run() -> Iterator[Figure]:
             for who, usage in usages.items():
                 yield Figure(f"{count:,} buildings, memory of {who}", usage.own_gb, "GB")
                 own_us = 1e6 * usage.processor_s / count
-                yield Figure(f"{count:,} buildings, processor time of {who}", own_us, "µs each")
+                yield Figure(
+                    f"{count:,} buildings, processor time of {who} and its writers",
+                    own_us,
+                    "µs each",
+                )
     (few, small), (many, large) = found[0], found[-1]
     for who in small:
         less_gb, more_gb = small[who].own_gb, large[who].own_gb
@@ -60,6 +66,15 @@ def _usages(copies: int, scheduler: str) -> tuple[int, dict[str, Usage]]:
             np.savetxt(tables[-1], degrees, "%.8f", ",", header="longitude,latitude", comments="")
         words = [sys.executable, "-c", _PROGRAM, *tables, scheduler, name]
         return len(xy), {
-            "QGIS": planned(2, None, SCHEDULER=scheduler, **layers),
+            "QGIS": _in_qgis(Path(name), SCHEDULER=scheduler, **layers),
             "Python": watched(words, {**os.environ, "ELECTRIPLAN_CACHE": name}, 2),
         }
+
+
+def _in_qgis(folder: Path, **inputs: object) -> Usage:
+    environment = {**CleanProfile(folder).environment, "ELECTRIPLAN_CACHE": str(folder / "qgis")}
+    # QGIS's own Python has no Dask.
+    paths = (environment["PYTHONPATH"], str(Path(dask.__file__).parents[1]))
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    outputs = {"PLAN": folder / "qgis.gpkg", "REPORT": folder / "qgis.html"}
+    return watched(command(*run_arguments("plan", **inputs, **outputs)), environment, 2)
