@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -147,7 +148,8 @@ def planned(
         made = make_plan(study, scenario, method, progress.part(0.05, 0.97), work)
         survey(made, work.runner, progress.part(0.97, 1))
         warn_of_unusual_figures(made, progress)
-        yield Result(made, given.output_crs, homes.buildings, warned, given.files)
+        workers = math.ceil(given.number("WORKERS")) if given.is_set("WORKERS") else 0
+        yield Result(made, given.output_crs, homes.buildings, warned, given.files, workers)
 
 
 def _warn(message: str) -> None:
