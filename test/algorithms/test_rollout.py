@@ -99,7 +99,7 @@ def test_python_and_the_command_agree(tmp_path):
     words = f"--crs {UTM} --method relect_mgec --targets 2028:50,2030:100 --budget 9000".split()
     assert main([str(homes), str(tmp_path / "out"), "--region-field", "district", *words]) == 0
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert "<td>Omoro</td>" in report
+    assert ">Omoro</td>" in report
     assert "<td>No region</td>" in report
     with (tmp_path / "out" / "year_table.csv").open(encoding="utf-8-sig") as file:
         spent = [float(row["invest"]) for row in csv.DictReader(file)]
