@@ -68,7 +68,7 @@ def cluster_area(plan: Plan, cluster: int) -> str:
 
 def area_words(name: str) -> str:
     """An area keeps the name that the user gave it."""
-    return tr("Outside all areas") if name == OUTSIDE else name
+    return {OUTSIDE: tr("Outside all areas"), "No region": tr("No region")}.get(name, name)
 
 
 def investment_by_component(books: Accounts, scenario: Scenario) -> dict[str, list[float]]:

@@ -100,7 +100,7 @@ def test_python_and_the_command_agree(tmp_path):
     assert main([str(homes), str(tmp_path / "out"), "--region-field", "district", *words]) == 0
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert ">Omoro</td>" in report
-    assert "<td>No region</td>" in report
+    assert ">No region</td>" in report
     with (tmp_path / "out" / "year_table.csv").open(encoding="utf-8-sig") as file:
         spent = [float(row["invest"]) for row in csv.DictReader(file)]
     assert spent == pytest.approx(result.tables["year_table"]["invest"].tolist())
