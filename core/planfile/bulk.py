@@ -17,6 +17,7 @@ from typing import Any, Callable, cast
 
 from ..geometry.frame import Frame
 from ..parallel.executor import Executor, InProcess, Order, Task
+from ..parallel.memory import release_freed_memory
 from ..progress import Progress
 from ..report.table import Table
 from ..report.tables.slicing import Slice, ready, whole_table
@@ -24,6 +25,7 @@ from .geopackage import Fields, GeoPackageWriter
 from .shards import Encoding, Shard, ShardOrder, reporting, write_shard
 
 _POLL_S = 0.05
+_SLICES_A_RELEASE = 8
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ def write_in_bulk(
 
 def _copy(layer: NewLayer, fields: Fields, shards: list[Shard], progress: Progress) -> None:
     progress.check()
+    if len(shards) > 1:
+        release_freed_memory()
     with reporting(layer.writer.title):
         if layer.take_notes:
             layer.take_notes([one.note for one in shards])
@@ -129,6 +133,8 @@ class _Sharder:
                 # How many slices follow is not known, so the bar only nears this layer's end.
                 done = 1 - 10 / (10 + number - first)
                 part.step(done)
+                if not number % _SLICES_A_RELEASE:
+                    release_freed_memory()
                 order = ShardOrder(writer.shard_path(), make, values, encoding, True)
                 yield number, order, part.part(done, done)
                 number += 1
