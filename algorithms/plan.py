@@ -16,7 +16,7 @@ from .inputs.parts import parts_parameters
 from .inputs.rollout import rollout_outputs, rollout_parameters
 from .inputs.study import study_parameters
 from .inputs.variants import variant_choice, variant_settings
-from .reports import project_name, report_cluster, report_outputs, write_reports
+from .reports import page_meanwhile, project_name, report_cluster, report_outputs, write_reports
 
 if TYPE_CHECKING:
     from .job import Job
@@ -126,16 +126,19 @@ class Plan(Algorithm):
             for line in summary_lines(plan):
                 progress.info(line)
             warn_of_unusual_figures(plan, progress)
-            write_reports(job, plan, progress.stage(Stage.REPORTING).part(0.75, 0.8))
-            progress.stage(Stage.WRITING)
-            job.outputs.write_slices(
-                {name: partial(layer_slices, plan, name) for name in PLAN_LAYERS},
-                progress.part(0.8, 0.9),
-                {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
-                work.runner.pool,
-            )
-            contents = partial(Contents.of, plan, passed=homes.buildings)
-            job.outputs.write_plan("PLAN", contents, progress.part(0.9, 1), work.runner.pool)
+            with page_meanwhile(job, plan) as page:
+                progress.stage(Stage.WRITING)
+                job.outputs.write_slices(
+                    {name: partial(layer_slices, plan, name) for name in PLAN_LAYERS},
+                    progress.part(0.75, 0.85),
+                    {} if homes.buildings is None else {"CONSUMERS": homes.buildings},
+                    work.runner.pool,
+                )
+                contents = partial(Contents.of, plan, passed=homes.buildings)
+                job.outputs.write_plan(
+                    "PLAN", contents, progress.part(0.85, 0.95), work.runner.pool
+                )
+                write_reports(job, plan, progress.stage(Stage.REPORTING).part(0.95, 1), page=page)
         numbers = {
             "TOTAL_COST_YR": plan.total_cost_yr,
             "INVESTMENT": plan.investment,

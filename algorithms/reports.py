@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import io
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from dataclasses import replace
 from functools import cache, partial
 from typing import IO, TYPE_CHECKING, Any, Callable
@@ -53,17 +56,37 @@ def language_choice() -> Any:
 
 
 def write_reports(
-    job: Job, plan: Plan, progress: Progress, sheets: Callable[[], dict[str, Table]] | None = None
+    job: Job,
+    plan: Plan,
+    progress: Progress,
+    sheets: Callable[[], dict[str, Table]] | None = None,
+    page: Callable[[], str] | None = None,
 ) -> None:
-    """`sheets` makes the workbook's, where they are not the plan's usual ones."""
-    from ..core.report.pages.plan import cluster_index, plan_report
+    """`sheets` makes the workbook's and `page` the report, where they are not made as usual."""
     from ..core.report.pages.workbook import workbook_tables, write_plan_workbook
+
+    write_page(job, page or _page(job, plan, progress.part(0, 0.6)))
+    tables, part = sheets or partial(workbook_tables, plan), progress.part(0.6, 1)
+    _write_book(job, lambda file: write_plan_workbook(file, plan, part, tables()), tables, part)
+
+
+@contextmanager
+def page_meanwhile(job: Job, plan: Plan) -> Iterator[Callable[[], str]]:
+    """The `page` of `write_reports`, made on a thread while the block waits for workers."""
+    page = _page(job, plan, Progress(is_cancelled=job.progress.is_cancelled))
+    with ThreadPoolExecutor(1, "electriplan-report") as thread:
+        if any(map(job.outputs.wants, ("REPORT", "REPORT_PDF"))):
+            with _in_chosen_language(job):
+                page = thread.submit(copy_context().run, page).result
+        yield page
+
+
+def _page(job: Job, plan: Plan, progress: Progress) -> Callable[[], str]:
+    from ..core.report.pages.plan import cluster_index, plan_report
 
     ids = (job.integer(name) for name in ("REPORT_CLUSTER", "CLUSTER") if job.is_set(name))
     cluster = next((cluster_index(plan, one) for one in ids), None)
-    write_page(job, lambda: plan_report(plan, job.warnings, cluster, progress.part(0, 0.6)))
-    tables, part = sheets or partial(workbook_tables, plan), progress.part(0.6, 1)
-    _write_book(job, lambda file: write_plan_workbook(file, plan, part, tables()), tables, part)
+    return partial(plan_report, plan, list(job.warnings), cluster, progress)
 
 
 def write_page(job: Job, page: Callable[[], str]) -> None:

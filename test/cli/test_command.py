@@ -114,7 +114,7 @@ def test_barriers_substations_and_settings_reach_a_plan_file(homes, tmp_path):
 
 
 def test_each_flag_is_an_argument_of_plan_and_of_the_algorithm(qgis):
-    flags = set(vars(_parser().parse_args(["a", "b"]))) - {"output", "settings"}
+    flags = set(vars(_parser().parse_args(["a", "b"]))) - {"output", "settings", "language"}
     assert flags == set(inspect.signature(electriplan.plan).parameters) - {"progress"}
     algorithm = qgis.processingRegistry().algorithmById("electriplan:plan")
     inputs = {

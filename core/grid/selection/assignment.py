@@ -40,7 +40,7 @@ def assign_places(
             search.wander(_FIRST_SETBACK * left)
         else:
             search.relax(left)
-            for at in search.random.permutation(len(search.sources)).tolist():
+            for at in search.draws.permutation(len(search.sources)).tolist():
                 search.exchange(at, _FIRST_SETBACK * left)
         if (rounds - 1 - done) % max(rounds // _COMBINATIONS, 4) == 0:
             search.combine()
@@ -65,10 +65,8 @@ def _taken_from(at: int, areas: Assignment) -> BoolArray:
 
 class _Search:
     def __init__(self, problem: SupplyProblem, source: IntArray) -> None:
-        self.problem, self.random = problem, np.random.RandomState(0)
-        self.sources = [
-            AreaSearch(problem, at, self.random) for at in range(len(problem.opening_m))
-        ]
+        self.problem, self.draws = problem, np.random.RandomState(0)
+        self.sources = [AreaSearch(problem, at, self.draws) for at in range(len(problem.opening_m))]
         self.met: dict[bytes, Assignment] = {}
         self.best = self.current = [one.closed for one in self.sources]
         self._note(
@@ -106,7 +104,7 @@ class _Search:
         self.price_m = np.clip(self.price_m + step_m * weight * excess, 0, problem.prize_m)
 
         taken, areas = np.zeros(len(excess), dtype=bool), list(wanted)
-        for at in self.random.permutation(len(areas)).tolist():
+        for at in self.draws.permutation(len(areas)).tolist():
             is_others = _served(areas).any(axis=0) & ~wanted[at].served
             areas[at] = self._filled(at, wanted[at], taken | is_others)
             taken = taken | areas[at].served
@@ -127,35 +125,35 @@ class _Search:
 
     def exchange(self, at: int, setback: float) -> None:
         """Close a source or let it take places, refill those affected, and keep it if no worse."""
-        problem, random, one = self.problem, self.random, self.sources[at]
+        problem, draws, one = self.problem, self.draws, self.sources[at]
         old, areas = self.current[at], list(self.current)
-        kind, scarcity = random.random_sample(2)
+        kind, scarcity = draws.random_sample(2)
         closes = kind < 0.15 and len(old.nodes) > 1
         if closes:
             areas[at] = one.closed
         else:
             elsewhere_m = self._worth_elsewhere(at, min(1.3 * scarcity, 1.0))
-            noise = random.lognormal(0, 0.3 * kind, len(elsewhere_m))
+            noise = draws.lognormal(0, 0.3 * kind, len(elsewhere_m))
             areas[at] = one.vary(old, (problem.prize_m - elsewhere_m) * noise)
         if areas[at] is old:
             return
         affected = [
             other
-            for other in random.permutation(len(areas)).tolist()
+            for other in draws.permutation(len(areas)).tolist()
             if other != at and (areas[other].served & areas[at].served).any()
         ]
         dropped = np.flatnonzero(old.served & ~areas[at].served)
         if len(dropped):
             gap_m = np.array(
-                [problem.priced_m[area.nodes, random.choice(dropped)].min() for area in areas]
+                [problem.priced_m[area.nodes, draws.choice(dropped)].min() for area in areas]
             )
             gap_m[at] = np.inf
-            heirs = np.argsort(gap_m * random.lognormal(0, 0.5, len(areas)))[: 1 + closes]
+            heirs = np.argsort(gap_m * draws.lognormal(0, 0.5, len(areas)))[: 1 + closes]
             affected += [heir for heir in heirs.tolist() if heir not in (at, *affected)]
         for other in (*affected, at):
             areas[other] = self._filled(other, areas[other], _taken_from(other, areas))
         self._note(areas)
-        allowed_m = setback * random.exponential() * _profit_m(self.best) / len(areas)
+        allowed_m = setback * draws.exponential() * _profit_m(self.best) / len(areas)
         if _profit_m(areas) > _profit_m(self.current) - allowed_m:
             self.current = areas
 
@@ -185,10 +183,10 @@ class _Search:
         """With a single source there is nobody to exchange with: vary its area, even at a loss."""
         one, area = self.sources[0], self.current[0]
         for _ in range(_TRIES_ALONE):
-            noise = self.random.lognormal(0.05, 0.25, len(self.price_m))
+            noise = self.draws.lognormal(0.05, 0.25, len(self.price_m))
             found = one.vary(area, self.problem.prize_m * noise)
             self._note([found])
             lines_m = self.problem.prize_m[area.served].sum() - area.profit_m
-            if found.profit_m > area.profit_m - setback * self.random.exponential() * lines_m:
+            if found.profit_m > area.profit_m - setback * self.draws.exponential() * lines_m:
                 area = found
         self.current = [area]
