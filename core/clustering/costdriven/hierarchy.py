@@ -89,7 +89,8 @@ class Hierarchy:
         best, chosen = cost.tolist(), [True] * len(self)
         for node, (one, other) in enumerate(self.merges.tolist(), self.leaves):
             apart = best[one] + best[other]
-            if apart < best[node]:
+            # Stand-alone systems cost the same together as apart, but for rounding.
+            if apart < best[node] * (1 - 1e-9):
                 best[node], chosen[node] = apart, False
         return self.label(np.array(chosen))
 

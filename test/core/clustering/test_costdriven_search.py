@@ -11,6 +11,7 @@ from electriplan.core.clustering.costdriven.arcs import Arcs, Limits, delaunay_a
 from electriplan.core.clustering.costdriven.descent import connected, descend
 from electriplan.core.clustering.costdriven.forest import Forest, Nodes
 from electriplan.core.clustering.costdriven.groups import Groups
+from electriplan.core.clustering.costdriven.hierarchy import Hierarchy
 from electriplan.core.clustering.costdriven.moves import list_moves
 from electriplan.core.clustering.costdriven.polish import polish
 from electriplan.core.clustering.costdriven.search import search
@@ -138,3 +139,10 @@ def test_arcs_stay_distinct_under_the_32_bit_labels_of_windows():
     label = np.array([0, 65_536, 131_071], dtype=np.int32)
     arcs = Arcs(np.array([[0, 2], [1, 2]]), np.array([1.0, 2.0]))
     assert arcs.between(label).ends.tolist() == [[0, 131_071], [65_536, 131_071]]
+
+
+@pytest.mark.parametrize("together", [0.3, 0.1 + 0.2, np.nextafter(0.1 + 0.2, 1)])
+def test_rounding_does_not_decide_a_tie_in_the_best_cut(together):
+    pair = Hierarchy(2, np.array([[0, 1]]))
+    assert pair.best_cut(np.array([0.1, 0.2, together])).tolist() == [0, 0]
+    assert pair.best_cut(np.array([0.1, 0.2, 0.3001])).tolist() == [0, 1]
