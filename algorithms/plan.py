@@ -139,6 +139,7 @@ class Plan(Algorithm):
                     "PLAN", contents, progress.part(0.85, 0.95), work.runner.pool
                 )
                 write_reports(job, plan, progress.stage(Stage.REPORTING).part(0.95, 1), page=page)
+        progress.step(1)
         numbers = {
             "TOTAL_COST_YR": plan.total_cost_yr,
             "INVESTMENT": plan.investment,
