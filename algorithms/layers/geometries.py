@@ -20,7 +20,12 @@ _POLYGON = QgsWkbTypes.GeometryType.PolygonGeometry
 
 def crs_text(crs: Any) -> str:
     """A QGIS CRS in the form that the core takes."""
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    if not (text := crs.toWkt(variant)) and crs.isValid():
+        # QGIS's cached CRS loses its definition when the thread that first made it ends.
+        QgsCoordinateReferenceSystem.invalidateCache()
+        text = QgsCoordinateReferenceSystem(crs.authid()).toWkt(variant)
+    return str(text)
 
 
 class QgisSource(Source):

@@ -1,12 +1,15 @@
 """Rasters in and out."""
 
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsRasterRange
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRange
 
+from electriplan.algorithms.layers.geometries import crs_text
 from electriplan.algorithms.layers.rasters import RasterFile, write_raster
 from electriplan.core.errors import InputError, OutputError
 from electriplan.core.geometry.raster import Raster
@@ -55,3 +58,23 @@ def test_a_raster_that_is_cut_short_is_neither_written_nor_read(tmp_path):
     path.write_bytes(whole[: len(whole) // 2])
     with pytest.raises(InputError, match="Raster 'a' cannot be read"):
         RasterFile(QgsRasterLayer(str(path), "a")).read(SILENT)
+
+
+def test_a_crs_outlives_the_thread_that_made_it():
+    made = []
+    is_made, is_used = threading.Event(), threading.Event()
+
+    def make():
+        made.append(QgsCoordinateReferenceSystem("EPSG:32717"))
+        is_made.set()
+        is_used.wait(10)
+
+    thread = threading.Thread(target=make)
+    thread.start()
+    is_made.wait(10)
+    made[0].toWkt()
+    is_used.set()
+    thread.join()
+    time.sleep(0.2)  # The thread's own clean-up comes after its join.
+    assert "17S" in crs_text(QgsCoordinateReferenceSystem("EPSG:32717"))
+    assert "17S" in crs_text(made[0])
